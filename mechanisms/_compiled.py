@@ -1,0 +1,54 @@
+"""How kernels are compiled: on first use, cached on disk, and free of the interpreter's lock."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+_announcements: dict[Any, str] = {}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that only other kernels call. Division by zero gives infinity, as in NumPy."""
+    # Counting references to the arrays that pass through costs more than these functions' arithmetic.
+    return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, _nrt=False)(function))
+
+
+def inlined(function: F) -> F:
+    """Compile a function into its caller, which lets it take a kernel as an argument and still be cached."""
+    return cast(F, numba.njit(error_model="numpy", inline="always")(function))
+
+
+def entry(solver: str) -> Callable[[F], F]:
+    """Compile a function that Python calls, saying so when the cache does not hold it.
+
+    Numba checks only the entry's own file for changes: after editing a kernel elsewhere, delete `__pycache__`.
+    """
+
+    def decorate(function: F) -> F:
+        compiled = numba.njit(error_model="numpy", nogil=True)(function)
+        try:
+            compiled.enable_caching()
+            remark = "Later runs start at once."
+        except RuntimeError:
+            remark = "No folder can keep it: set NUMBA_CACHE_DIR to a writable one."
+        _announcements[compiled] = f"Compiling the {solver} solver. {remark}"
+        return cast(F, compiled)
+
+    return decorate
+
+
+class _Announcer(event.Listener):
+    def on_start(self, happening: Any) -> None:
+        if message := _announcements.get(happening.data["dispatcher"]):
+            logging.getLogger("tunnelrisk").info(message)
+
+    def on_end(self, happening: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,1 @@
+"""Second methods to test against. They share no code with the product."""

@@ -1,0 +1,89 @@
+"""A plain description of the ground, and random ones."""
+
+import math
+from dataclasses import dataclass
+
+from tunnelrisk.mechanisms import Envelope, Ground, Layer, Water
+
+
+@dataclass(frozen=True)
+class Soil:
+    """τ = eta (a + b σ)^(1/m)."""
+
+    gamma: float
+    a: float
+    b: float
+    m: float = 1.0
+    eta: float = 1.0
+    thickness: float = math.inf
+
+    def dissipation(self, slip, opening):
+        """The most that any stress on the envelope works on a jump. With m = 1 the flow rule must hold."""
+        if self.b == 0:
+            return self.eta * self.a * slip
+        tension = self.a / self.b * opening
+        if self.m == 1 or slip <= 0:
+            return tension
+        ratio = self.eta * self.b * slip / (self.m * max(opening, 1e-300))
+        return tension + self.eta * slip * (1 - 1 / self.m) * math.exp(min(math.log(ratio) / (self.m - 1), 40))
+
+    @property
+    def least_dilation(self):
+        return self.eta * self.b if self.m == 1 else 0.0
+
+
+@dataclass(frozen=True)
+class Site:
+    soils: tuple
+    water: float = math.inf
+    ru: float | None = None
+    surcharge: float = 0.0
+
+    def ground(self):
+        layers = [Layer(s.gamma, Envelope(s.a, s.b, s.m), s.thickness, s.eta) for s in self.soils]
+        return Ground(layers, Water(self.water, self.ru) if self.water < math.inf else None, self.surcharge)
+
+    def levels(self):
+        """Depths of the interfaces and the water table."""
+        found, z = [self.water] if 0 < self.water < math.inf else [], 0.0
+        for soil in self.soils[:-1]:
+            found.append(z := z + soil.thickness)
+        return sorted(found)
+
+    def soil_at(self, z):
+        for soil in self.soils:
+            if (z := z - soil.thickness) < 0:
+                return soil
+        raise AssertionError
+
+    def total(self, z):
+        stress = 9.81 * (min(z, 0) - min(self.water, 0))
+        for soil in self.soils:
+            part = min(max(z, 0), soil.thickness)
+            stress, z = stress + soil.gamma * part, z - part
+        return stress
+
+    def pore(self, z):
+        if z <= self.water:
+            return 0.0
+        return 9.81 * (z - self.water) if self.ru is None else self.ru * (self.total(z) - self.total(self.water))
+
+
+def random_soil(rng, thickness=math.inf, *, least_m=1.15):
+    phi, c0 = math.radians(rng.uniform(10, 45)), rng.uniform(2, 60)
+    m = 1.0 if rng.random() < 0.4 else rng.uniform(least_m, 3)
+    eta = 1.0 if rng.random() < 0.6 else rng.uniform(0.6, 1)
+    a = 0.0 if m == 1 and rng.random() < 0.2 else c0**m
+    return Soil(rng.uniform(16, 23), a, c0 ** (m - 1) * math.tan(phi), m, eta, thickness)
+
+
+def random_site(rng, top, bottom, **soil_options):
+    """One to three layers, wet or dry, with the interfaces between two depths."""
+    levels = sorted(rng.uniform(top, bottom, rng.integers(0, 3)))
+    thicknesses = [b - a for a, b in zip([0, *levels], [*levels, math.inf], strict=True)]
+    return Site(
+        tuple(random_soil(rng, thickness, **soil_options) for thickness in thicknesses),
+        water=rng.uniform(-3, bottom) if rng.random() < 0.6 else math.inf,
+        ru=rng.uniform(0, 0.5) if rng.random() < 0.5 else None,
+        surcharge=rng.uniform(0, 80) if rng.random() < 0.5 else 0.0,
+    )
