@@ -1,0 +1,30 @@
+"""Random variables and estimators of failure probability, for any limit state. Knows no tunnel."""
+
+from ._errors import InputError, NoAnswer
+from ._estimate import METHODS, estimate
+from ._inputs import Correlation, Inputs
+from ._limit_state import LimitState
+from ._normal import beta_from_pf, pf_from_beta
+from ._result import Estimate, Status
+from ._system import Part, SystemEstimate, any_failure
+from ._variable import Variable
+from ._workers import Workers
+
+__all__ = [
+    "METHODS",
+    "Correlation",
+    "Estimate",
+    "InputError",
+    "Inputs",
+    "LimitState",
+    "NoAnswer",
+    "Part",
+    "Status",
+    "SystemEstimate",
+    "Variable",
+    "Workers",
+    "any_failure",
+    "beta_from_pf",
+    "estimate",
+    "pf_from_beta",
+]

@@ -1,0 +1,94 @@
+"""The way in to every method."""
+
+import importlib
+from dataclasses import replace
+
+import numpy as np
+
+from ._errors import InputError, NoAnswer
+from ._inputs import Inputs
+from ._limit_state import LimitState, Margin
+from ._model import Model
+from ._result import DesignPoint, Estimate, Status
+from ._workers import Workers
+
+METHODS = (
+    "auto", "monte-carlo", "form", "importance",
+)  # fmt: skip
+_SAMPLERS = ("monte-carlo", "latin-hypercube", "sobol", "importance", "subset")
+DAY = 86_400
+
+
+def estimate(
+    limit_state: LimitState | Margin,
+    inputs: Inputs,
+    *,
+    method: str = "auto",
+    seed: int = 1,
+    cov: float = 0.05,
+    max_evaluations: int | None = None,
+    workers: Workers | None = None,
+) -> Estimate:
+    """The probability that the margin is negative.
+
+    `limit_state` may be a plain function of the inputs by name: `lambda x: x["resistance"] - x["load"]`.
+    `cov` is the wanted precision of pf. The default budget suits the limit state's cost.
+    Raises `NoAnswer` rather than return a figure that cannot be trusted.
+    """
+    if method not in METHODS:
+        raise InputError(f"'{method}' is not a method: choose from {', '.join(METHODS)}")
+    model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
+    if not model.dimension:
+        return _deterministic(model, method)
+    if method in _SAMPLERS and model.limit_state.costly:
+        _refuse_endless(model, method, max_evaluations)
+    found = importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
+    found = replace(found, evaluations=model.evaluations)
+    return described(found, inputs, found._points[0]) if found._points else found
+
+
+def prepare(
+    limit_state: LimitState | Margin,
+    inputs: Inputs,
+    *,
+    seed: int,
+    cov: float,
+    max_evaluations: int | None,
+    workers: Workers | None,
+) -> Model:
+    state = limit_state if isinstance(limit_state, LimitState) else LimitState(limit_state)
+    if not (seed >= 0 and 0 < cov < 1 and state.cost > 0 and (max_evaluations is None or max_evaluations >= 1)):
+        raise InputError("give a seed of 0 or more, a cov between 0 and 1, and a positive cost and max_evaluations")
+    default = 100 + 20 * inputs.dimension if state.costly else int(min(100 / state.cost, 10**7))
+    return Model(state, inputs, seed=seed, cov=cov, budget=max_evaluations or default, workers=workers or Workers())
+
+
+def described(found: Estimate, inputs: Inputs, point: DesignPoint) -> Estimate:
+    """An estimate with a design point's values and importance factors."""
+    values = inputs.from_standard(point.u[None])
+    squares = (np.linalg.pinv(inputs._root) @ point.direction) ** 2
+    return replace(
+        found,
+        design_point={name: float(values[name][0]) for name in inputs.variables},
+        importance=dict(zip(inputs.variables, (squares / squares.sum()).tolist(), strict=True)),
+    )
+
+
+def _deterministic(model: Model, method: str) -> Estimate:
+    pf = float(model.margins(np.zeros((1, 0)))[0] < 0)
+    warning = (
+        f"no input is random, so it simply {'fails' if pf else 'holds'}, and this pf says nothing of its "
+        "reliability: give the uncertain inputs a distribution"
+    )
+    return Estimate(pf, (pf, pf), method, Status.DETERMINISTIC, 1, warnings=(warning,))
+
+
+def _refuse_endless(model: Model, method: str, budget: int | None) -> None:
+    cost = model.limit_state.cost
+    if budget is None or budget * cost > DAY:
+        solves = budget or round((1e4 if method in _SAMPLERS[:3] else 50) / model.cov**2)
+        need = f"{solves:,} solves" if budget else f"about {solves:,} solves for a pf of 1e-4"
+        raise NoAnswer(
+            f"{method} needs {need}, which at about {cost:g} s each take {solves * cost / DAY:.2g} days. Use auto, "
+            f"kriging or form, which need tens of solves, or set max_evaluations to at most {int(DAY / cost):,}"
+        )

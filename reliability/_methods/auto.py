@@ -1,0 +1,5 @@
+"""FORM, checked by sampling."""
+
+from .form import run
+
+__all__ = ["run"]

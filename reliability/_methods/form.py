@@ -1,0 +1,90 @@
+"""The first-order reliability method: a half-space at each design point, checked by sampling."""
+
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .. import _design_points
+from .._errors import NoAnswer
+from .._mixture import Mixture
+from .._model import BudgetSpent, Model
+from .._normal import REACH, Array, pf_from_beta
+from .._result import DesignPoint, Estimate, Status
+from .._sampling import resampled
+from . import importance
+
+WARNED_FACTOR = 1.2
+REFUSED_FACTOR = 3.0
+
+
+def run(model: Model) -> Estimate:
+    points = design_points(model, "FORM")
+    return checked(model, union("form", points, [pf_from_beta(point.beta) for point in points]))
+
+
+def design_points(model: Model, method: str) -> list[DesignPoint]:
+    if points := _design_points.find(model):
+        return points
+    raise NoAnswer(
+        f"{method} found no design point within β = ±{REACH:g}. Failure may be impossible or certain, or the "
+        "margin flat, kinked or too noisy for the search to converge: use auto"
+    )
+
+
+def union(method: str, points: Sequence[DesignPoint], probabilities: Sequence[float]) -> Estimate:
+    """The probability of any of the points' regions, which overlap as their half-spaces do."""
+    rng = np.random.default_rng(0)  # only an integration rule: the answer has no seed
+    normals, betas = np.array([point.direction for point in points]), np.array([point.beta for point in points])
+    pf, failures, weights = 0.0, [], []
+    for k, (point, probability) in enumerate(zip(points, probabilities, strict=True)):
+        u = rng.standard_normal((4000, len(point.direction)))
+        beyond = -ndtri((np.arange(len(u)) + 0.5) / len(u) * ndtr(-point.beta))
+        u += np.outer(beyond - u @ point.direction, point.direction)
+        new = (u @ normals[:k].T < betas[:k]).all(axis=1)
+        pf += probability * float(new.mean())
+        failures.append(u[new])
+        weights.append(np.full(new.sum(), probability))
+    return Estimate(
+        min(pf, 1.0),
+        None,
+        method,
+        Status.UNCONFIRMED,
+        steps=(f"Found {len(points)} design point(s), the nearest at β = {points[0].beta:.3f}.",),
+        _points=tuple(points),
+        _failures=resampled(rng, np.vstack(failures), np.concatenate(weights)),
+        _surface=partial(_half_spaces, normals, betas),
+    )
+
+
+def _half_spaces(normals: Array, betas: Array, u: Array) -> Array:
+    return betas - u @ normals.T
+
+
+def checked(model: Model, estimate: Estimate) -> Estimate:
+    """An approximation after its check by importance sampling. Its interval then spans both answers."""
+    name, check = estimate.method.upper(), None
+    if not model.limit_state.costly:
+        with contextlib.suppress(BudgetSpent):
+            mixture = Mixture.around(estimate._points)
+            check = importance.sample(model, mixture, 0.05, model.affordable(2, 2000, 100_000))
+            if check is None:
+                raise NoAnswer(f"sampling finds next to no failures around {name}'s design point: use auto")
+    if check is None or check.interval is None:
+        warning = f"{name} is an approximation, and no check by sampling could be afforded: auto checks its answer"
+        return replace(estimate, warnings=(warning,))
+    low, high = check.interval
+    off = max(estimate.pf / high, low / estimate.pf)
+    comparison = f"{name} gives {estimate.pf:.3g}, but sampling gives {check.pf:.3g} ({low:.2g} to {high:.2g})"
+    if off > REFUSED_FACTOR:
+        raise NoAnswer(f"{comparison}. The limit surface is too far from flat for {name}: use auto")
+    return replace(
+        estimate,
+        interval=(min(low, estimate.pf), max(high, estimate.pf)),
+        status=Status.UNCONFIRMED if off > WARNED_FACTOR else Status.CONVERGED,
+        steps=(*estimate.steps, f"Checked by importance sampling, which gives {check.pf:.3g}."),
+        warnings=(f"{comparison}: use auto for the better figure",) if off > WARNED_FACTOR else (),
+    )

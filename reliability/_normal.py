@@ -1,0 +1,40 @@
+"""Standard normal space."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import ndtr, ndtri
+
+Array = NDArray[np.float64]
+
+# No search goes further from the origin: beyond lies a probability below 1e-23.
+REACH = 10.0
+
+NODES, _weights = np.polynomial.hermite_e.hermegauss(120)
+WEIGHTS = _weights / _weights.sum()
+
+
+def pf_from_beta(beta: float) -> float:
+    """Φ(−β)."""
+    return float(ndtr(-beta))
+
+
+def beta_from_pf(pf: float) -> float:
+    """−Φ⁻¹(pf): negative where failure is likelier than not, and infinite at 0 and 1."""
+    return -float(ndtri(pf)) + 0.0
+
+
+def directions(rng: np.random.Generator, count: int, dimension: int) -> Array:
+    u = rng.standard_normal((count, dimension))
+    return u / np.linalg.norm(u, axis=1, keepdims=True)
+
+
+def axes(dimension: int) -> Array:
+    """Both unit vectors along each axis."""
+    return np.vstack([np.eye(dimension), -np.eye(dimension)])
+
+
+def truncated(z: Array, low: float, high: float) -> Array:
+    """Map standard normal values to those of one cut to [low, high], keeping precision in both tails."""
+    mass = ndtr(high) - ndtr(low) if low < 0 else ndtr(-low) - ndtr(-high)
+    below, above = ndtr(low) + mass * ndtr(z), ndtr(-high) + mass * ndtr(-z)
+    return np.copysign(ndtri(np.minimum(below, above)), below - above)

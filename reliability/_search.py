@@ -1,0 +1,99 @@
+"""The search for one design point, by OpenTURNS' Abdo–Rackwitz algorithm.
+
+Its own stopping tests depend on the margin's scale, and it turns the solver's exceptions into its own. So it
+gets a normalised margin, convergence is judged here in units of β, and exceptions are carried around it.
+"""
+
+import contextlib
+
+import numpy as np
+
+from ._model import Model
+from ._normal import REACH, Array
+from ._result import DesignPoint
+
+WALL = 1e6  # the normalised margin where there is none, which makes a line search step back
+ACCEPTED_ERROR = 0.05
+
+
+class _Search:
+    def __init__(self, model: Model, mode: int | None) -> None:
+        self.model, self.mode = model, mode
+        self.tolerance = 0.03 if model.limit_state.costly else 0.003
+        self.margins: dict[bytes, Array] = {}
+        self.scale = 1.0
+        self.last = np.zeros(model.dimension)
+        self.best: DesignPoint | None = None
+        self.best_error = np.inf
+        self.stopped = False
+        self.raised: BaseException | None = None
+
+    def linearised(self, u: Array) -> Array:
+        """The gradient at an iterate, which is noted as a candidate."""
+        margins, gradients = self.model.slopes(u, self.margins.get(u.tobytes()))
+        self.margins[u.tobytes()] = margins
+        mode = int(np.argmin(margins)) if self.mode is None else self.mode
+        margin, gradient = margins[mode], gradients[:, mode]
+        slope, distance = float(np.linalg.norm(gradient)), float(np.linalg.norm(u))
+        if not (np.isfinite(margin) and np.isfinite(slope) and slope > 1e-9 * abs(margin)):
+            self.stopped = True
+            return np.ones_like(u)
+        direction = -gradient / slope
+        point = DesignPoint(float(margin / slope + direction @ u), direction, slope, mode)
+        aslant = np.linalg.norm(u - (direction @ u) * direction) / max(distance, 1.0)
+        if (error := max(abs(margin) / slope, aslant)) < self.best_error:
+            self.best, self.best_error = point, error
+        self.stopped = error < self.tolerance or (distance > 0.9 * REACH and abs(point.beta) > REACH)
+        return gradient
+
+    def should_stop(self) -> bool:
+        return bool(self.stopped)
+
+    def _margin(self, u: Array) -> float:
+        if u.tobytes() not in self.margins:
+            self.margins[u.tobytes()] = self.model.at(u)
+        self.last, margins = u, self.margins[u.tobytes()]
+        return float(margins.min() if self.mode is None else margins[self.mode])
+
+    def value(self, point: Array) -> list[float]:
+        u = np.array(point)
+        try:
+            margin = self._margin(u) / self.scale if not self.stopped and np.linalg.norm(u) <= REACH else WALL
+        except BaseException as error:
+            self.raised, self.stopped, margin = error, True, WALL
+        return [margin if np.isfinite(margin) else WALL]
+
+    def gradient(self, point: Array) -> Array:
+        u = np.array(point)
+        try:
+            return (np.ones_like(u) if self.stopped else self.linearised(u) / self.scale)[:, None]
+        except BaseException as error:
+            self.raised, self.stopped = error, True
+            return np.ones((len(u), 1))
+
+
+def search(model: Model, start: Array, mode: int | None = None) -> DesignPoint | None:
+    """The design point that is reached from `start`, of one mode or of the least; None if unconverged."""
+    import openturns as ot
+
+    state = _Search(model, mode)
+    state.scale = float(np.linalg.norm(state.linearised(start)))
+    if not state.stopped:
+        function = ot.PythonFunction(model.dimension, 1, state.value, gradient=state.gradient)
+        solver = ot.AbdoRackwitz(ot.NearestPointProblem(function, 0.0))
+        solver.setStartingPoint(start)
+        solver.setMaximumIterationNumber(10 if model.limit_state.costly else 40)
+        solver.setMaximumCallsNumber(25 if model.limit_state.costly else 300)
+        should_stop = state.should_stop  # OpenTURNS holds no reference to it
+        solver.setStopCallback(should_stop)
+        solver.setCheckStatus(False)
+        shown = ot.Log.Flags()
+        ot.Log.Show(ot.Log.NONE)
+        with contextlib.suppress(RuntimeError, TypeError):  # its way of giving up, which is judged below
+            solver.run()
+        ot.Log.Show(shown)
+        if not state.stopped:  # it ends without a gradient at its last point
+            state.linearised(state.last)
+    if state.raised:
+        raise state.raised
+    return state.best if state.best_error < ACCEPTED_ERROR else None

@@ -1,0 +1,122 @@
+"""Where evaluations run."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from ._checkpoint import Checkpoint
+from ._errors import InputError, NoAnswer
+from ._normal import Array
+
+Task = Callable[[], Any]
+
+
+class Workers:
+    """Runs blocks of evaluations, and keeps the finished ones. No result depends on these settings.
+
+    jobs: blocks to run at once, through joblib; None for one on each core.
+    scheduler: the address of a Dask scheduler, to use its cluster instead.
+    checkpoint: a file in which to keep finished evaluations, so that the same analysis goes on from them.
+    progress: called with a limit state's name, its evaluations done, and the number planned so far.
+
+    Use it in a `with` block where there is a scheduler or a checkpoint, to close them.
+    """
+
+    def __init__(
+        self,
+        jobs: int | None = 1,
+        *,
+        scheduler: str | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        progress: Callable[[str, int, int], None] | None = None,
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs is {jobs}: give 1 or more")
+        self._jobs = jobs
+        self._progress = progress or (lambda name, done, planned: None)
+        self._open = ExitStack()
+        self._client = self._open.enter_context(_connect(scheduler)) if scheduler else None
+        self._checkpoint = Checkpoint(Path(checkpoint)) if checkpoint else None
+        if self._checkpoint:
+            self._open.callback(self._checkpoint.close)
+        self.reused = 0
+        """The number of blocks that came from the checkpoint."""
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+
+    def _map(
+        self, tasks: Sequence[Task], key: Callable[[int], bytes] | None, *, threads: bool
+    ) -> Iterator[tuple[int, Array | BaseException]]:
+        """Each task's index and result as it finishes. A task returns, not raises, its exception."""
+        store = self._checkpoint if key else None
+        keys = [key(index) for index in range(len(tasks))] if store and key else []
+        pending = {}
+        for index, task in enumerate(tasks):
+            if store and (kept := store.get(keys[index])) is not None:
+                self.reused += 1
+                yield index, kept
+            else:
+                pending[index] = task
+        for index, result in self._run(pending, threads):
+            if store and not isinstance(result, BaseException):
+                store.put(keys[index], result)
+            yield index, result
+
+    def _run(self, tasks: dict[int, Task], threads: bool) -> Iterator[tuple[int, Any]]:
+        if len(tasks) > 1 and self._client:
+            yield from _on_cluster(self._client, tasks)
+        elif len(tasks) > 1 and self._jobs != 1:
+            yield from _on_cores(self._jobs, tasks, threads)
+        else:
+            yield from (_numbered(*item) for item in tasks.items())
+
+
+def _numbered(index: int, task: Task) -> tuple[int, Any]:
+    return index, task()
+
+
+def _on_cores(jobs: int | None, tasks: dict[int, Task], threads: bool) -> Iterator[tuple[int, Any]]:
+    from concurrent.futures import BrokenExecutor
+
+    import joblib
+
+    backend = {"backend": "threading"} if threads else {"backend": "loky", "inner_max_num_threads": 1}
+    with joblib.parallel_config(**backend):
+        parallel = joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    try:
+        yield from parallel(joblib.delayed(_numbered)(*item) for item in tasks.items())
+    except BrokenExecutor as error:
+        raise NoAnswer("a worker process died, perhaps for want of memory: run again with fewer jobs") from error
+
+
+def _connect(scheduler: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise InputError("a scheduler needs Dask: install tunnelrisk with its extra, tunnelrisk[dask]") from error
+    try:
+        return Client(scheduler, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"no Dask scheduler answers at {scheduler}: check the address, and start one") from error
+
+
+def _on_cluster(client: Any, tasks: dict[int, Task]) -> Iterator[tuple[int, Any]]:
+    from concurrent.futures import CancelledError
+
+    from distributed import KilledWorker, as_completed
+
+    # Each task carries its own data, so the scheduler can run it again if its worker dies.
+    futures = [client.submit(_numbered, *item, pure=False) for item in tasks.items()]
+    try:
+        for future in as_completed(futures, loop=client.loop):
+            yield future.result()
+    except (KilledWorker, CancelledError, OSError) as error:
+        raise NoAnswer(f"the cluster lost a task ({error}): check its workers, and run again") from error
