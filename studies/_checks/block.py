@@ -1,0 +1,75 @@
+"""Checks on a rigid-block mechanism."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from functools import partial
+from typing import TYPE_CHECKING, ClassVar
+
+import numpy as np
+
+from tunnelrisk import mechanisms
+from tunnelrisk.mechanisms import Block, Ground, Solution
+from tunnelrisk.reliability import Workers
+
+from .base import Solved
+from .support import Array, Solver, SupportCheck, factored
+
+if TYPE_CHECKING:
+    from .._case import Case, Values
+    from .._file.document import Document
+
+
+class BlockCheck(SupportCheck):
+    side: ClassVar[str | None] = "unsafe"
+
+    @abstractmethod
+    def solution(self, case: Case, ground: Ground, values: Values) -> Solution: ...
+
+    @abstractmethod
+    def block(self, case: Case) -> Block:
+        """The governing block at mean values."""
+
+    @abstractmethod
+    def cost(self, case: Case) -> float:
+        """Roughly the seconds that a sample takes."""
+
+    def remarks(self, document: Document, name: str) -> list[str]:
+        return [
+            f"{name}: a block mechanism errs on the unsafe side: the true support needed and the true probability "
+            "of collapse are higher than its figures"
+        ]
+
+    def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
+        return [Solver(partial(self._modes, case), self.cost(case), partial(self._status, case))]
+
+    def _modes(self, case: Case, values: Values) -> Array:
+        return np.array(list(self.solution(case, case.ground(values), values).modes.values())).T
+
+    def _status(self, case: Case, values: Values) -> str:
+        return str(self.solution(case, case.ground(values), values).status[0])
+
+    def required(self, case: Case, values: Values, factor: float = 1.0) -> float:
+        solution = self.solution(case, case.ground(values).weakened(factor), values)
+        return float(factored(case, values, np.asarray(solution.required_support)))
+
+    def safety_factor(self, case: Case, support: float) -> float:
+        return mechanisms.safety_factor(partial(self.required, case, case.means), support)
+
+    def solve(self, case: Case, *, brief: bool = False) -> Solved:
+        block = self.block(case)
+        factor, warnings = (None, []) if brief else self.factor_and_warnings(case)
+        return Solved(
+            mechanism=self.mechanism,
+            side=self.side,
+            required_support=float(factored(case, case.means, np.asarray(block.required_support))),
+            safety_factor=factor,
+            details={
+                "mode": block.mode,
+                "height": block.height,
+                "width": block.width,
+                "weight": block.weight,
+                "outlines": [outline.round(4).tolist() for outline in block.outlines],
+            },
+            warnings=tuple(warnings),
+        )

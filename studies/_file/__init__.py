@@ -1,0 +1,1 @@
+"""From the bytes of a study file to checked tables."""

@@ -1,0 +1,108 @@
+"""A whole study file: its tables, and the rules that hold between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, field_validator, model_validator
+
+from .._checks import Check, read_check
+from .quantity import Quantity, Range, quantities
+from .sections import Analysis, Correlation, Layer, Loads, Tunnel, Water
+from .table import Fault, Path, Table
+
+FORMAT = 1
+MOST_LAYERS = 100
+MOST_CHECKS = 100
+MOST_VARIABLES = 1000
+
+
+class Document(Table):
+    format: int = FORMAT
+    title: str = ""
+    tunnel: Tunnel | None = None
+    layers: list[Layer] = Field(default_factory=list)
+    correlations: list[Correlation] = Field(default_factory=list)
+    water: Water | None = None
+    loads: Loads | None = None
+    variables: dict[str, Annotated[Quantity, Range()]] = Field(default_factory=dict)
+    checks: dict[str, Annotated[Check, PlainValidator(read_check)]]
+    analysis: Analysis = Field(default_factory=Analysis)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _format_first(cls, given: Any) -> Any:
+        if isinstance(given, Mapping) and given.get("format", FORMAT) != FORMAT:
+            raise Fault(f"this version reads format {FORMAT} only: correct it, or upgrade tunnelrisk", "format")
+        return given
+
+    @field_validator("layers", "checks", "variables", mode="before")
+    @classmethod
+    def _not_too_many(cls, given: Any, info: Any) -> Any:
+        most = {"layers": MOST_LAYERS, "checks": MOST_CHECKS, "variables": MOST_VARIABLES}[info.field_name]
+        if isinstance(given, list | dict) and len(given) > most:
+            raise Fault(f"has {len(given):,} entries, past the limit of {most:,}: merge some, or split the study")
+        return given
+
+    @field_validator("layers")
+    @classmethod
+    def _stacked(cls, layers: list[Layer]) -> list[Layer]:
+        named = [
+            layer.model_copy(update={"name": layer.name.strip() or f"layer{number}"})
+            for number, layer in enumerate(layers, 1)
+        ]
+        for index, layer in enumerate(named):
+            if layer is named[-1] and layer.thickness:
+                raise Fault("is not used, as the last layer has no bottom: remove it", index, "thickness")
+            if layer is not named[-1] and not layer.thickness:
+                raise Fault("is missing, and every layer but the last has one: add it", index, "thickness")
+            if layer.name.casefold() in (other.name.casefold() for other in named[:index]):
+                raise Fault(f"another layer is called '{layer.name}': rename one", index, "name")
+        return named
+
+    @model_validator(mode="after")
+    def _fit_together(self) -> Self:
+        if not self.checks:
+            raise Fault('is empty: add one, such as [checks.roof] with mechanism = "roof"', "checks")
+        for name, check in self.checks.items():
+            for table in check.needs:
+                if not getattr(self, table):
+                    raise Fault(f"is missing, and the check '{name}' needs it: add it", table)
+            check.verify(self, name)
+        read = {table for check in self.checks.values() for table in (*check.reads, *check.tolerates)}
+        unread = (table for table in ("tunnel", "layers", "water", "loads", "variables") if table not in read)
+        self.forbid(*unread, because="no check reads it")
+        if sum(quantity.random for _, _, quantity in self.named_quantities()) > MOST_VARIABLES:
+            raise Fault(f"more than {MOST_VARIABLES:,} inputs are random: fix the least important", "layers")
+        return self
+
+    def named_quantities(self) -> Iterator[tuple[str, Path, Quantity]]:
+        """Each physical number, with the name that correlations and results use, and its place in the file."""
+        for table in ("tunnel", "water", "loads"):
+            for key, quantity in quantities(getattr(self, table)).items():
+                yield f"{table}.{key}", (table, key), quantity
+        bottom = 0.0
+        for index, layer in enumerate(self.layers):
+            bottom += layer.thickness.mean if layer.thickness else math.inf
+            for key, quantity in quantities(layer).items():
+                yield f"{layer.name}.{key}", ("layers", index, key), self._possible(index, key, quantity, bottom)
+        for name, check in self.checks.items():
+            for key, quantity in quantities(check).items():
+                yield f"checks.{name}.{key}", ("checks", name, key), quantity
+        for name, quantity in self.variables.items():
+            yield name, ("variables", name), quantity
+
+    def _possible(self, index: int, key: str, quantity: Quantity, bottom: float) -> Quantity:
+        """A layer's quantity within the limits that other keys set."""
+        layer = self.layers[index]
+        if key == "sigma_t" and layer.c0:
+            return quantity.within(1e-9, math.inf, "above 0")
+        submerged = self.water and self.water.ru is None and bottom > self.water.depth.mean
+        if key != "unit_weight" or not submerged or layer.undrained_strength:
+            return quantity
+        if quantity.mean <= 9.82:
+            problem = "is no heavier than the water over it: give the total unit weight, not the buoyant one"
+            raise Fault(problem, "layers", index, key)
+        return quantity.within(9.82, math.inf, "heavier than water")

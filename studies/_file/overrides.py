@@ -1,0 +1,85 @@
+"""Changes to a study from outside its file, as `--set KEY=VALUE` makes them."""
+
+import copy
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from .document import Document
+from .sections import Layer
+from .spelling import canonical
+from .table import Fault, nearest
+
+_SPREADS = {"cov": "sd", "sd": "cov"}
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text.strip()
+
+
+def overridden(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each dotted key set. A value of None removes the key."""
+    changed = copy.deepcopy(dict(data))
+    for key, value in changes.items():
+        table, last = locate(changed, key)
+        table.pop(_SPREADS.get(last, ""), None)
+        if value is None:
+            table.pop(last, None)
+        else:
+            table[last] = value
+    return changed
+
+
+def locate(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
+    """The table that holds a dotted key, made if need be, and the key's name in it."""
+    *parents, last = _path(data, key.strip())
+    node: Any = data
+    for part in parents:
+        node = _entry(node, part, key) if isinstance(node, list) else node.setdefault(_spelled(part, node), {})
+        if not isinstance(node, dict | list):
+            raise Fault(f"{part} is a single value: set it whole, to a number or a distribution", key)
+    if isinstance(node, list):
+        raise Fault("names a whole entry of a list: add the key to set, as in layers.1.cohesion", key)
+    return node, _spelled(last, node)
+
+
+def _spelled(part: str, table: Mapping[str, Any]) -> str:
+    """The key that a table already has for this name, however either is spelled."""
+    meant = canonical(part, Layer.model_fields)
+    return next((key for key in table if canonical(key, (meant,)) == meant and part not in table), part)
+
+
+def _path(data: dict[str, Any], key: str) -> list[str]:
+    """A key's parts. Layers and variables may go by their own names, and a layer's may hold dots."""
+    names = layer_labels(data)
+    for number, name in sorted(enumerate(names, 1), key=lambda item: -len(item[1])):
+        for prefix in (f"layers.{name}.", f"{name}."):
+            rest = key[len(prefix) :].split(".")
+            its_own = canonical(name, Document.model_fields) not in Document.model_fields
+            of_layer = its_own or canonical(rest[0], Layer.model_fields) in Layer.model_fields
+            if key.casefold().startswith(prefix.casefold()) and of_layer:
+                return ["layers", str(number), *rest]
+    parts = key.split(".")
+    variables = data.get(_spelled("variables", data))
+    if isinstance(variables, dict) and parts[0] in variables and parts[0] not in Document.model_fields:
+        return ["variables", *parts]
+    if canonical(parts[0], Document.model_fields) not in Document.model_fields:
+        raise Fault(f"unknown key; {nearest(parts[0], [*Document.model_fields, *names])}", key)
+    return parts
+
+
+def layer_labels(data: Mapping[str, Any]) -> list[str]:
+    """The layers' names, in a study that has yet to be checked."""
+    layers = found if isinstance(found := data.get(_spelled("layers", data)), list) else []
+    given = [layer.get(_spelled("name", layer), "") if isinstance(layer, dict) else "" for layer in layers]
+    return [str(name).strip() or f"layer{number}" for number, name in enumerate(given, 1)]
+
+
+def _entry(entries: list[Any], part: str, key: str) -> Any:
+    if not (part.isdecimal() and 1 <= int(part) <= len(entries)):
+        raise Fault(f"there is no entry '{part}': give a layer's name, or a number from 1 to {len(entries)}", key)
+    return entries[int(part) - 1]

@@ -1,0 +1,114 @@
+"""A physical number in a study file: a value or a distribution, held to its physical range."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from pydantic_core import core_schema
+
+from tunnelrisk.reliability import Variable
+
+from .spelling import plain
+from .table import Fault, Table
+
+NEGLIGIBLE_SHARE = 1e-6
+
+
+class _Distribution(Table):
+    distribution: str
+    mean: float | None = None
+    cov: float | None = None
+    sd: float | None = None
+    lower: float = -math.inf
+    upper: float = math.inf
+    mode: float | None = None
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float | Variable
+    unit: str
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def mean(self) -> float:
+        return self.value.mean if isinstance(self.value, Variable) else self.value
+
+    @property
+    def random(self) -> bool:
+        return isinstance(self.value, Variable) and self.value.sd > 0
+
+    def within(self, low: float, high: float, limits: str) -> Quantity:
+        """Truncated to a range, with a warning unless next to nothing is cut off."""
+        if not isinstance(self.value, Variable):
+            return self
+        cut, share = self.value.within(low, high)
+        warning = (
+            f"{100 * share:.3g}% of its distribution is not {limits}, and was cut off: its mean is now "
+            f"{cut.mean:.4g} and its sd {cut.sd:.4g}"
+        )
+        return replace(self, value=cut, warnings=self.warnings + (warning,) * (share > NEGLIGIBLE_SHARE))
+
+
+@dataclass(frozen=True)
+class Range:
+    """Marks a field as a `Quantity`. `ends` says which limits belong to the range, as in "[)".
+
+    A value outside `usual`, other than zero, gets a warning. `slip` names the likely cause.
+    """
+
+    low: float = -math.inf
+    high: float = math.inf
+    unit: str = ""
+    ends: str = "[]"
+    usual: tuple[float, float] = (0.0, math.inf)
+    slip: str = ""
+
+    def __get_pydantic_core_schema__(self, *_: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(self.read)
+
+    def __str__(self) -> str:
+        lower = f"{'at least' if self.ends[0] == '[' else 'above'} {self.low:g}"
+        upper = f"{'at most' if self.ends[1] == ']' else 'below'} {self.high:g}"
+        parts = [part for part, limit in ((lower, self.low), (upper, self.high)) if math.isfinite(limit)]
+        return f"{' and '.join(parts)} {self.unit}".strip()
+
+    def read(self, given: Any) -> Quantity:
+        quantity = self._random(given) if isinstance(given, Mapping) else Quantity(_number(given), self.unit)
+        low = self.low + (1e-9 if self.ends[0] == "(" else 0.0)
+        high = self.high - (1e-9 if self.ends[1] == ")" else 0.0)
+        what = f"{'a mean of ' if quantity.random else ''}{quantity.mean:g}"
+        if not low <= quantity.mean <= high:
+            raise Fault(f"{what} is out of range: make it {self}" + (f" ({self.slip})" if self.slip else ""))
+        if quantity.mean and not self.usual[0] <= abs(quantity.mean) <= self.usual[1]:
+            warning = f"{what} {self.unit}".strip() + f" is unusual: {self.slip}"
+            quantity = replace(quantity, warnings=(*quantity.warnings, warning))
+        return quantity.within(low, high, str(self))
+
+    def _random(self, given: Mapping[str, Any]) -> Quantity:
+        table = _Distribution.read(given)
+        warnings = []
+        if table.cov is not None and table.cov > 1:
+            slip = f"a cov of {table.cov:g} is {table.cov:.0%}; for {table.cov:g}% write {table.cov / 100:g}"
+            if table.cov >= 3 and math.isfinite(self.low):
+                raise Fault(f"{slip}. If so wide a spread is meant, give it as sd", "cov")
+            warnings.append(slip)
+        name = plain(table.distribution).replace("gaussian", "normal")
+        return Quantity(Variable(name, **table.model_dump(exclude={"distribution"})), self.unit, tuple(warnings))
+
+
+def _number(given: Any) -> float:
+    if isinstance(given, bool) or not isinstance(given, int | float) or not abs(given) < 1e100:
+        raise Fault(
+            "should be a finite number, without quotes or units, or a distribution such as "
+            '{ distribution = "normal", mean = 18, cov = 0.05 }'
+        )
+    return float(given)
+
+
+def quantities(table: Table | None) -> dict[str, Quantity]:
+    """A table's physical numbers, by key."""
+    return {key: value for key, value in table or () if isinstance(value, Quantity)}

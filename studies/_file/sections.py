@@ -1,0 +1,160 @@
+"""The tables of a study file that describe the site and the analysis."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tunnelrisk.reliability import METHODS
+
+from .quantity import Quantity, Range
+from .table import Fault, Table, choice
+
+_IN_KPA = "stresses are in kPa, not Pa or MPa"
+Size = Annotated[Quantity, Range(0, 1e4, "m", "(]", usual=(0.5, 60), slip="sizes are in metres")]
+Depth = Annotated[Quantity, Range(0, 1e5, "m", "(]", usual=(0, 3000), slip="depths are in metres")]
+Pressure = Annotated[Quantity, Range(0, unit="kPa", usual=(1, 5000), slip=_IN_KPA)]
+Strength = Annotated[Quantity, Range(0, unit="kPa", usual=(0.2, 20_000), slip=_IN_KPA)]
+PositiveStrength = Annotated[Quantity, Range(0, unit="kPa", ends="()", usual=(0.2, 50_000), slip=_IN_KPA)]
+Angle = Annotated[Quantity, Range(0, 90, "degrees", "[)", usual=(1.6, 65), slip="angles are in degrees, not radians")]
+UnitWeight = Annotated[
+    Quantity, Range(0, 100, "kN/m³", "(]", usual=(8, 35), slip="unit weights are in kN/m³, not kg/m³ or Mg/m³")
+]
+Share = Annotated[Quantity, Range(0, 1, ends="(]")]
+
+# Each envelope's constructor in `mechanisms.Envelope`, and its keys.
+ENVELOPES = {
+    "mohr_coulomb": ("cohesion", "friction_angle"),
+    "power_law": ("c0", "sigma_t", "m"),
+    "undrained": ("undrained_strength",),
+    "hoek_brown": ("hb_a", "hb_b", "sigma_ci", "sigma_t"),
+}
+# EN 1990, Table B2: the least reliability index of each class, by reference period in years.
+RELIABILITY_CLASSES = {"rc1": {50: 3.3, 1: 4.2}, "rc2": {50: 3.8, 1: 4.7}, "rc3": {50: 4.3, 1: 5.2}}
+
+
+class Tunnel(Table):
+    shape: str
+    diameter: Size | None = None
+    width: Size | None = None
+    height: Size | None = None
+    cover: Depth
+
+    @field_validator("shape", mode="before")
+    @classmethod
+    def _shape(cls, given: Any) -> str:
+        return choice(given, ("circle", "rectangle", "ellipse"), "shape")
+
+    @model_validator(mode="after")
+    def _sizes(self) -> Self:
+        used, unused = ("diameter",), ("width", "height")
+        needs, spare = (used, unused) if self.shape == "circle" else (unused, used)
+        because = f"this {self.shape} takes {' and '.join(needs)}"
+        self.forbid(*spare, because=because)
+        self.require(*needs, because=because)
+        return self
+
+
+class Layer(Table):
+    name: str = ""
+    thickness: Depth | None = None
+    unit_weight: UnitWeight
+    cohesion: Strength | None = None
+    friction_angle: Angle | None = None
+    c0: PositiveStrength | None = None
+    sigma_t: Annotated[Quantity, Range(0, unit="kPa", usual=(0, 50_000), slip=_IN_KPA)] | None = None
+    m: Annotated[Quantity, Range(1, 20, usual=(1, 5), slip="the envelope's exponent is 1/m")] | None = None
+    undrained_strength: PositiveStrength | None = None
+    hb_a: Annotated[Quantity, Range(0, ends="()")] | None = None
+    hb_b: Annotated[Quantity, Range(0.05, 1)] | None = None
+    sigma_ci: Annotated[Quantity, Range(0, unit="kPa", ends="()", usual=(400, 500_000), slip=_IN_KPA)] | None = None
+    dilatancy: Share | None = None
+    dilation_angle: Angle | None = None
+
+    @property
+    def envelope(self) -> str:
+        """The envelope that most of the given keys belong to."""
+        return max(ENVELOPES, key=lambda name: len(self.model_fields_set & set(ENVELOPES[name])))
+
+    @model_validator(mode="after")
+    def _one_envelope(self) -> Self:
+        keys = ENVELOPES[self.envelope]
+        if not self.model_fields_set & set(keys):
+            raise Fault("has no strength: give " + "; or ".join(", ".join(keys) for keys in ENVELOPES.values()))
+        because = f"this layer's strength is given by {', '.join(keys)}"
+        self.forbid(*(key for other in ENVELOPES.values() for key in other if key not in keys), because=because)
+        self.require(*keys, because=because)
+        if self.c0 and self.sigma_t and self.sigma_t.mean == 0:
+            raise Fault("must be above 0 in a power law: for ground with no tension, use cohesion = 0", "sigma_t")
+        if self.dilatancy:
+            self.forbid("dilation_angle", because="dilatancy is given")
+        if not (self.friction_angle or self.c0):
+            self.forbid("dilation_angle", because="this layer has no friction angle (it may take dilatancy)")
+        if self.dilation_angle and self.friction_angle and self.dilation_angle.mean > self.friction_angle.mean:
+            raise Fault("exceeds the friction angle: lower it", "dilation_angle")
+        return self
+
+
+class Water(Table):
+    depth: Annotated[Quantity, Range(unit="m", usual=(0, 3000), slip="depths are in metres")]
+    ru: Annotated[Quantity, Range(0, 1, ends="[)")] | None = None
+
+
+class Loads(Table):
+    support: Pressure | None = None
+    surcharge: Pressure | None = None
+
+
+class Correlation(Table):
+    between: list[str] = Field(min_length=2, max_length=2)
+    pearson: float | None = Field(default=None, ge=-1, le=1)
+    spearman: float | None = Field(default=None, ge=-1, le=1)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.pearson is None) == (self.spearman is None):
+            raise Fault("needs one kind of coefficient: give either pearson or spearman")
+        return self
+
+
+class Analysis(Table):
+    method: str = "auto"
+    seed: int = Field(default=1, ge=0)
+    target_beta: float | str | None = None
+    reference_period: int = 50
+    cov: float = Field(default=0.05, gt=0, lt=1)
+    max_evaluations: int | None = Field(default=None, ge=1)
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _method(cls, given: Any) -> str:
+        return choice(given, METHODS, "method")
+
+    @field_validator("max_evaluations", mode="before")
+    @classmethod
+    def _whole(cls, given: Any) -> Any:
+        return int(given) if isinstance(given, float) and given.is_integer() else given
+
+    @field_validator("target_beta", mode="plain")
+    @classmethod
+    def _target(cls, given: Any) -> float | str:
+        if isinstance(given, str):
+            return choice(given, RELIABILITY_CLASSES, "number or reliability class")
+        if isinstance(given, bool) or not isinstance(given, int | float) or not 0.1 <= given <= 7:
+            raise Fault("should be a reliability index from 0.1 to 7, not a probability, or RC1, RC2 or RC3")
+        return float(given)
+
+    @model_validator(mode="after")
+    def _period(self) -> Self:
+        if not isinstance(self.target_beta, str):
+            self.forbid("reference_period", because="target_beta does not name a reliability class")
+        if self.reference_period not in (1, 50):
+            raise Fault("EN 1990 gives targets for 1 and 50 years: choose one", "reference_period")
+        return self
+
+    @property
+    def target(self) -> float | None:
+        if isinstance(self.target_beta, str):
+            return RELIABILITY_CLASSES[self.target_beta][self.reference_period]
+        return self.target_beta

@@ -1,0 +1,95 @@
+"""The base of every table in a study file, and how its faults are worded."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Collection, Mapping
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from .spelling import canonical
+
+Path = tuple[str | int, ...]
+
+
+class Fault(ValueError):
+    """What is wrong and its remedy, at a key path below the table that raises it."""
+
+    def __init__(self, problem: str, *path: str | int) -> None:
+        super().__init__(problem)
+        self.path: Path = path
+
+
+def nearest(word: str, valid: Collection[str]) -> str:
+    """A remedy for a name that is not among the valid ones."""
+    if not valid:
+        return "remove it"
+    closest = difflib.get_close_matches(word, valid, n=1, cutoff=0.0)[0]
+    listed = f" (valid here: {', '.join(valid)})" if 1 < len(valid) <= 20 else ""
+    return f"the nearest valid one is '{closest}'{listed}"
+
+
+def choice(value: Any, valid: Collection[str], what: str) -> str:
+    """One of some words, in any letter case and spacing."""
+    word = str(value).strip().lower().replace("_", "-").replace(" ", "-")
+    for option in valid:
+        if word.replace("-", "") == option.replace("-", ""):
+            return option
+    raise Fault(f"'{value}' is not a {what}: {nearest(word, valid)}")
+
+
+class Table(BaseModel):
+    model_config = ConfigDict(
+        frozen=True, strict=True, allow_inf_nan=False, arbitrary_types_allowed=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, given: Any) -> Any:
+        if not isinstance(given, Mapping):
+            raise Fault(f"should be a table of keys and values, not {_shown(given)}: mind [name] against [[name]]")
+        found = {}
+        for key, value in given.items():
+            name = canonical(str(key), cls.model_fields)
+            if name not in cls.model_fields:
+                raise Fault(f"unknown or unused key; {nearest(name, cls.model_fields)}", key)
+            if name in found:
+                raise Fault(f"gives {name} a second time: remove one", key)
+            found[name] = value
+        return found
+
+    @classmethod
+    def read(cls, given: Any) -> Self:
+        """The checked table, or a `Fault` for the first thing wrong with it."""
+        try:
+            return cls.model_validate(given)
+        except ValidationError as failure:
+            error = failure.errors()[0]
+            cause = error.get("ctx", {}).get("error")
+            if isinstance(cause, ValueError):
+                raise Fault(str(cause), *error["loc"], *getattr(cause, "path", ())) from None
+            raise Fault(_worded(error["type"], error["msg"], error["input"]), *error["loc"]) from None
+
+    def require(self, *keys: str, because: str) -> None:
+        for key in keys:
+            if getattr(self, key) is None:
+                raise Fault(f"is missing, and {because}: add it", key)
+
+    def forbid(self, *keys: str, because: str) -> None:
+        for key in keys:
+            if key in self.model_fields_set:
+                raise Fault(f"is not used, as {because}: remove it", key)
+
+
+def _worded(kind: str, message: str, value: Any) -> str:
+    if kind == "missing":
+        return "is missing: add it"
+    if kind == "list_type":
+        return "should be a list: write values in [brackets], and repeated tables as [[name]]"
+    return f"{message[0].lower()}{message[1:]}, not {_shown(value)}: correct it"
+
+
+def _shown(value: Any) -> str:
+    text = "a table" if isinstance(value, Mapping) else "a list" if isinstance(value, list) else repr(value)
+    return text if len(text) < 60 else f"{text[:57]}..."

@@ -1,0 +1,1 @@
+"""From a result to a terminal, files, figures and a report."""

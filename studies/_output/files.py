@@ -1,0 +1,46 @@
+"""Writing files whole or not at all."""
+
+import csv
+import io
+import os
+import re
+import secrets
+from pathlib import Path
+
+from tunnelrisk.reliability import InputError
+
+from .table import Table
+
+
+def write(path: Path, content: str | bytes) -> Path:
+    temporary = path.with_name(f".{secrets.token_hex(6)}.tmp")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("wb") as file:
+            file.write(content.encode() if isinstance(content, str) else content)
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}): choose another place") from error
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+    return path
+
+
+def as_csv(table: Table) -> str:
+    """With a byte-order mark, without which Excel garbles anything but ASCII."""
+    text = io.StringIO()
+    csv.writer(text).writerows([_inert(cell) for cell in row] for row in (table.columns, *table.rows))
+    return "\ufeff" + text.getvalue()
+
+
+def _inert(cell: object) -> object:
+    """Text that a spreadsheet would run as a formula, behind an apostrophe."""
+    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@＝＋－＠]|[\t\r]", cell) else cell
+
+
+def slug(name: str) -> str:
+    """A user's name for something, made safe for a file name."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "unnamed"

@@ -1,0 +1,50 @@
+"""A table of a result, before it is shown or saved."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Table:
+    """`name` goes in file names. Cells are text, numbers or None; `formats` gives each column's number format."""
+
+    name: str
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+    formats: Sequence[str]
+    in_terminal: bool = True
+
+    @property
+    def texts(self) -> list[list[str]]:
+        return [[shown(cell, spec) for cell, spec in zip(row, self.formats, strict=True)] for row in self.rows]
+
+
+def table(name: str, title: str, columns: dict[str, str], rows: Sequence[Sequence[Any]], **options: bool) -> Table:
+    """A table from headings and their formats, without the columns that are empty."""
+    kept = [i for i in range(len(columns)) if any(row[i] is not None for row in rows)]
+    headings, formats = list(columns), list(columns.values())
+    cells = [[row[i] for i in kept] for row in rows]
+    return Table(name, title, [headings[i] for i in kept], cells, [formats[i] for i in kept], **options)
+
+
+def shown(cell: Any, spec: str) -> str:
+    """A cell as text. The format "p" is for probabilities."""
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    if not math.isfinite(cell):
+        return "" if math.isnan(cell) else "∞" if cell > 0 else "−∞"
+    if spec == "p":
+        return probability(cell)
+    return format(cell, spec)
+
+
+def probability(value: float) -> str:
+    if value > 0.999:
+        return f"{value:.6g}"
+    if value >= 0.01 or value == 0:
+        return f"{value:.3g}"
+    digits, exponent = f"{value:.2e}".split("e")
+    return f"{digits}e{int(exponent)}"

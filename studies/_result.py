@@ -1,0 +1,106 @@
+"""What the results of all commands share."""
+
+from __future__ import annotations
+
+import io
+import json
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ._output import files
+from ._output.table import Table
+from ._provenance import versions
+from ._study import Study
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ABC):
+    warnings: tuple[str, ...] = ()
+    _studies: tuple[Study, ...] = field(default=(), compare=False)
+    _options: Mapping[str, Any] = field(default_factory=dict)  # the command's own, that reproduce it
+
+    _command: ClassVar[str]
+
+    @property
+    def title(self) -> str:
+        return "; ".join(dict.fromkeys(study.title for study in self._studies))
+
+    @property
+    @abstractmethod
+    def verdict(self) -> str:
+        """The answer, in a sentence or two."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]: ...
+
+    @abstractmethod
+    def _answers(self) -> dict[str, Any]:
+        """The command's own JSON keys."""
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. A figure that does not exist, or is infinite, is None."""
+        whole = {
+            "format": FORMAT,
+            "command": self._command,
+            "title": self.title,
+            "verdict": self.verdict,
+            **self._answers(),
+            "warnings": self.warnings,
+            "seed": self._studies[0]._document.analysis.seed if self._studies else None,
+            "versions": versions(),
+            "options": self._options,
+        }
+        if len(self._studies) == 1:
+            whole["study"] = self._studies[0]._data
+        elif self._studies:
+            whole["studies"] = [study._data for study in self._studies]
+        return _strict(whole)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+    def summary(self) -> str:
+        """What the command prints."""
+        from rich.console import Console
+
+        from ._output.terminal import show
+
+        show(self, Console(file=(text := io.StringIO()), width=110, force_jupyter=False))
+        return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write the JSON and the CSV tables. Their names start with the command's."""
+        stem = Path(folder) / self._command
+        written = [files.write(stem.with_suffix(".json"), self.to_json())]
+        for table in self._tables():
+            written.append(files.write(Path(f"{stem}-{table.name}.csv"), files.as_csv(table)))
+        return written
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _strict(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, str):
+        return str(value)
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def distinct(*groups: Any) -> tuple[str, ...]:
+    """The warnings of several groups, each once."""
+    return tuple(dict.fromkeys(warning for group in groups for warning in group))

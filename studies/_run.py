@@ -1,0 +1,206 @@
+"""`run`: how likely is failure?"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from tunnelrisk.reliability import (
+    Estimate,
+    LimitState,
+    Part,
+    SystemEstimate,
+    Workers,
+    any_failure,
+    estimate,
+    pf_from_beta,
+)
+
+from ._case import Case
+from ._checks.support import SupportCheck, blow_out
+from ._output.table import Table, probability, table
+from ._result import Result, distinct
+from ._solve import naming
+from ._study import Source, Study, load
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RunResult(Result):
+    """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
+
+    `system` is the probability that any collapse check fails, or None if the study has none.
+    """
+
+    checks: Mapping[str, Estimate]
+    low: Mapping[str, Estimate]
+    system: SystemEstimate | None
+    system_low: SystemEstimate | None
+
+    _command: ClassVar[str] = "run"
+
+    @property
+    def _kinds(self) -> Mapping[str, Any]:
+        return self._studies[0]._document.checks
+
+    @property
+    def _side(self) -> str | None:
+        return side_of(self._studies[0])
+
+    @property
+    def verdict(self) -> str:
+        sentences = [self._collapse(self.system)] if self.system else []
+        for name, found in self.checks.items():
+            if not self._kinds[name].collapse:
+                sentences.append(f"The limit of '{name}' is passed with probability {_figure(found)}.")
+        return " ".join(sentences)
+
+    def _collapse(self, system: SystemEstimate) -> str:
+        if not self._studies[0].inputs.dimension:
+            return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
+        text = f"The probability of {'collapse' if self._side else 'failure'} is {_figure(system)}"
+        if self.system_low:
+            text += f" by the safe-side bound, and {_figure(self.system_low)} by the unsafe-side one"
+        elif self._side:
+            text += " by block mechanisms, which err on the unsafe side"
+        target = self._studies[0]._document.analysis.target
+        if target is None:
+            return f"{text}."
+        low, high = system.interval or (system.pf, system.pf)
+        if low > pf_from_beta(target):
+            return f"{text}. It misses the target of β = {target:g}."
+        if high > pf_from_beta(target):
+            return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
+        if self._side == "unsafe":
+            return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
+        return f"{text}. It meets the target of β = {target:g}."
+
+    def _labelled(self) -> list[tuple[str, str | None, Estimate]]:
+        """Each estimate with its check's name and its side."""
+        rows = []
+        for name, found in self.checks.items():
+            rows.append((name, self._kinds[name].side, found))
+            if name in self.low:
+                rows.append((name, "unsafe", self.low[name]))
+        return rows
+
+    def _tables(self) -> list[Table]:
+        columns = {"check": "", "side": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
+        rows: list[tuple[Any, ...]] = [
+            (name, side, found.pf, found.beta, *(found.interval or (None, None)), found.evaluations, str(found.status))
+            for name, side, found in self._labelled()
+        ]
+        shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
+        if self.system and shares:
+            ends = self.system.interval or (None, None)
+            rows.append(("any collapse", self._side, self.system.pf, self.system.beta, *ends, None, None))
+        study = self._studies[0]
+        points = [
+            (check, name, study._quantities[name].unit or None, study.inputs.means[name], value, found.importance[name])
+            for check, found in self.checks.items()
+            if found.design_point and found.importance
+            for name, value in found.design_point.items()
+        ]
+        at_failure = {"check": "", "input": "", "unit": "", "mean": ".4g", "at failure": ".4g", "importance": ".0%"}
+        methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
+        tables = [
+            table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
+            table(
+                "shares",
+                "Share of collapses in which each check fails",
+                {"check": "", "share": ".0%"},
+                [*shares.items()],
+            ),
+            table("design-points", "The likeliest failure", at_failure, points),
+            table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
+        ]
+        return [found for found in tables if found.rows]
+
+    def _answers(self) -> dict[str, Any]:
+        checks = {}
+        for name, found in self.checks.items():
+            kind = self._kinds[name]
+            checks[name] = {"mechanism": kind.mechanism, "collapse": kind.collapse, "side": kind.side, **as_dict(found)}
+            checks[name]["share"] = self.system.shares.get(name) if self.system else None
+            if name in self.low:
+                checks[name] |= {"pf_low": self.low[name].pf, "low": as_dict(self.low[name])}
+        system = None
+        if self.system:
+            system = {
+                "pf": self.system.pf,
+                "beta": self.system.beta,
+                "interval": self.system.interval,
+                "side": self._side,
+            }
+            system |= {"pf_low": self.system_low.pf} if self.system_low else {}
+        return {"checks": checks, "system": system, "target_beta": self._studies[0]._document.analysis.target}
+
+
+def run(
+    study: Source, *, method: str | None = None, seed: int | None = None, workers: Workers | None = None
+) -> RunResult:
+    """The probability of failure of each check, and of any collapse. `method` and `seed` override the study's."""
+    study = with_analysis(study, method=method, seed=seed)
+    workers = workers or Workers(None)
+    parts: dict[str, list[Part]] = {}
+    warnings = list(study.warnings)
+    for case in study._cases():
+        with naming(case):
+            states = case.check.limit_states(case, workers)
+            parts[case.name] = [Part(state, case.inputs, estimated(case, state, workers)) for state in states]
+        warnings += [f"{part.limit_state.name}: {text}" for part in parts[case.name] for text in part.estimate.warnings]
+        if isinstance(case.check, SupportCheck) and case.support_name:
+            warnings += blow_out(case, case.means[case.support_name])
+    collapse = {name: bounds for name, bounds in parts.items() if study._document.checks[name].collapse}
+    system = joined(study, {name: bounds[0] for name, bounds in collapse.items()}, workers)
+    bracketed = any(len(bounds) > 1 for bounds in collapse.values())
+    return RunResult(
+        checks={name: bounds[0].estimate for name, bounds in parts.items()},
+        low={name: bounds[1].estimate for name, bounds in parts.items() if len(bounds) > 1},
+        system=system,
+        system_low=joined(study, {name: bounds[-1] for name, bounds in collapse.items() if bracketed}, workers),
+        warnings=distinct(warnings, system.warnings if system else ()),
+        _studies=(study,),
+    )
+
+
+def with_analysis(study: Source, **settings: Any) -> Study:
+    """A study with those keys of `[analysis]` changed that are not None."""
+    return load(study, {f"analysis.{key}": value for key, value in settings.items() if value is not None})
+
+
+def estimated(case: Case, state: LimitState, workers: Workers, *, seed_offset: int = 0) -> Estimate:
+    """A limit state's estimate, by the study's settings."""
+    analysis = case.study._document.analysis
+    return estimate(
+        state,
+        case.inputs,
+        method=analysis.method,
+        seed=analysis.seed + seed_offset,
+        cov=analysis.cov,
+        max_evaluations=analysis.max_evaluations,
+        workers=workers,
+    )
+
+
+def joined(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate | None:
+    return any_failure(parts, study.inputs, seed=study._document.analysis.seed, workers=workers) if parts else None
+
+
+def side_of(study: Study) -> str | None:
+    """The side on which the system errs: safe only if a safe-side bound stands behind every block."""
+    sides = {check.side for check in study._document.checks.values()} - {None}
+    return "unsafe" if "unsafe" in sides else "safe" if sides else None
+
+
+def as_dict(found: Estimate) -> dict[str, Any]:
+    keys = ("pf", "beta", "interval", "method", "evaluations", "status", "design_point", "importance")
+    return {key: getattr(found, key) for key in (*keys, "validation_error", "steps")}
+
+
+def _figure(found: Estimate | SystemEstimate) -> str:
+    if found.pf == 0 and found.interval and found.interval[1]:
+        return f"below {probability(found.interval[1])}"
+    if found.pf == 1 and found.interval and found.interval[0] < 1:
+        return f"above {probability(found.interval[0])}"
+    return f"{probability(found.pf)} (β = {found.beta:.2f})" if 0 < found.pf < 1 else f"{found.pf:g}"

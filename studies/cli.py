@@ -1,0 +1,156 @@
+"""The command line. Each command is a thin call of a function in `tunnelrisk.studies`."""
+
+import logging
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich.console import Console
+
+from tunnelrisk import studies
+from tunnelrisk.reliability import METHODS, InputError, NoAnswer, Workers
+
+from ._file.overrides import parse_value
+from ._file.table import nearest
+from ._output import files, terminal
+from ._provenance import versions
+from ._result import Result
+
+BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
+CHECKPOINT = "checkpoint.sqlite"
+
+_app = typer.Typer(
+    help="How likely is this tunnel to collapse, what support meets a target, and what safety factors give it?",
+    epilog="Exit status: 0 answered, 2 bad input, 3 no trustworthy answer. To start: tunnelrisk example > study.toml",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML), or a saved JSON result.")]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in loads.support=90 or sand.cohesion.cov=0.2."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Write the results here. Long work resumes from this folder.")
+]
+Method = Annotated[str | None, typer.Option(help=f"One of {', '.join(METHODS)}.")]
+Seed = Annotated[int | None, typer.Option(help="Results depend on this alone.")]
+Jobs = Annotated[int | None, typer.Option(help="Blocks to run at once. The default is one for each core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print("tunnelrisk", versions()["tunnelrisk"])
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    pass
+
+
+@_app.command("solve")
+def _solve(study: StudyFile, changes: Changes = None, as_json: AsJson = False, out: Out = None) -> None:
+    """What does each check need, at mean values?"""
+    _deliver(studies.solve(_load(study, changes)), as_json, out)
+
+
+@_app.command("run")
+def _run(
+    study: StudyFile,
+    changes: Changes = None,
+    method: Method = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """How likely is failure?"""
+    loaded = _load(study, changes)
+    with _workers(jobs, scheduler, out) as workers:
+        result = studies.run(loaded, method=method, seed=seed, workers=workers)
+    _deliver(result, as_json, out)
+
+
+@_app.command("example")
+def _example(
+    name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example; see --list.")] = "main",
+    listing: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write NAME.toml here instead.")] = None,
+) -> None:
+    """Print a study file to start from."""
+    examples = studies.examples()
+    if listing:
+        print(*(f"{name:<12} {studies.load(path).title}" for name, path in examples.items()), sep="\n")
+    elif name not in examples:
+        raise InputError(f"'{name}' is not an example: {nearest(name, examples)}")
+    elif out is None:
+        print(examples[name].read_text(encoding="utf-8"), end="")
+    elif (target := out / f"{name}.toml").exists():
+        raise InputError(f"{target}: already exists, and was left as it is: choose another folder")
+    else:
+        print(files.write(target, examples[name].read_bytes()))
+
+
+def _load(path: Path, changes: list[str] | None) -> studies.Study:
+    pairs = _pairs(changes, "--set", "loads.support=90")
+    return studies.load(path, {key: parse_value(value) if value.strip() else None for key, value in pairs.items()})
+
+
+def _pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
+    if malformed := [text for text in given or () if "=" not in text]:
+        raise InputError(f"{option} {malformed[0]}: has no value: write KEY=VALUE, as in {example}")
+    return dict(text.split("=", 1) for text in given or ())
+
+
+@contextmanager
+def _workers(jobs: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
+    console, checkpoint = Console(stderr=True), out / CHECKPOINT if out else None
+    with (
+        terminal.progress_bar(console) as progress,
+        Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers,
+    ):
+        try:
+            yield workers
+        except KeyboardInterrupt:
+            hint = "The same command goes on from here." if out else "With --out DIR, finished work is kept."
+            print(f"\nStopped. {hint}", file=sys.stderr)
+            raise SystemExit(INTERRUPTED) from None
+    if workers.reused:
+        print(f"Reused {workers.reused:,} finished block(s) from {checkpoint}.", file=sys.stderr)
+
+
+def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
+    # The answer is printed first, so that a folder that cannot be written does not lose it.
+    if as_json:
+        print(result.to_json())
+    else:
+        terminal.show(result, Console(width=None if sys.stdout.isatty() else 110))
+    if out:
+        written = result.save(out)
+        print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
+    logger = logging.getLogger("tunnelrisk")
+    logger.handlers = [logging.StreamHandler()]
+    logger.setLevel(logging.INFO)
+    try:
+        _app()
+    except (InputError, NoAnswer) as error:
+        label, status = ("Error", BAD_INPUT) if isinstance(error, InputError) else ("No answer", NO_ANSWER)
+        print(terminal.literal(f"{label}: {error}.").plain, file=sys.stderr)
+        sys.exit(status)

@@ -1,0 +1,46 @@
+"""Study files that several tests use."""
+
+# Quadrature over both inputs gives pf = 0.01613, and a support of 42.81 kPa for β = 3.8.
+CIRCLE = """
+[tunnel]
+shape = "circle"
+diameter = 10
+cover = 20
+
+[[layers]]
+name = "soil"
+unit_weight = 18
+cohesion = { distribution = "lognormal", mean = 10, cov = 0.3 }
+friction_angle = { distribution = "lognormal", mean = 30, cov = 0.1 }
+
+[[correlations]]
+between = ["soil.cohesion", "soil.friction_angle"]
+pearson = -0.5
+
+[loads]
+support = 32
+
+[checks.roof]
+mechanism = "roof"
+"""
+CIRCLE_PF = 0.01613
+
+# The margin is linear in two normal inputs: required = 8 γ − 1.6 su has mean 80 and sd 10.
+CLAY = """
+[tunnel]
+shape = "rectangle"
+width = 10
+height = 6
+cover = 8
+
+[[layers]]
+name = "clay"
+unit_weight = { distribution = "normal", mean = 18, sd = 0.75 }
+undrained_strength = { distribution = "normal", mean = 40, sd = 5 }
+
+[loads]
+support = 105
+
+[checks.roof]
+mechanism = "roof"
+"""
