@@ -7,29 +7,44 @@ from ._ground import Envelope, Ground, Layer, Water, dilatancy_from_angle
 from ._opening import Opening
 from ._safety import NoSafetyFactor, safety_factor
 from ._solution import Block, Solution, SolveError, Status
+from ._trough import GaussianTrough, Movement, StochasticTrough, Trough
 
 if TYPE_CHECKING:
+    from ._face import face, face_block
     from ._roof import roof, roof_block
+    from ._roof_3d import roof_3d, roof_3d_block
 
 # Solvers load on first use, so that reading a study costs no import of Numba or Matplotlib.
 _LAZY = {
+    "face": "._face",
+    "face_block": "._face",
     "roof": "._roof",
     "roof_block": "._roof",
+    "roof_3d": "._roof_3d",
+    "roof_3d_block": "._roof_3d",
 }
 
 __all__ = [
     "Block",
     "Envelope",
+    "GaussianTrough",
     "Ground",
     "Layer",
+    "Movement",
     "NoSafetyFactor",
     "Opening",
     "Solution",
     "SolveError",
     "Status",
+    "StochasticTrough",
+    "Trough",
     "Water",
     "dilatancy_from_angle",
+    "face",
+    "face_block",
     "roof",
+    "roof_3d",
+    "roof_3d_block",
     "roof_block",
     "safety_factor",
 ]

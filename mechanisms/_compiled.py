@@ -5,9 +5,13 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+# Numba compiles a function anew for each constant that it is passed, unless the constant has a NumPy type.
+ZERO, YES, NO = cast(int, np.int64(0)), cast(bool, np.bool_(True)), cast(bool, np.bool_(False))
 
 _announcements: dict[Any, str] = {}
 
@@ -16,6 +20,17 @@ def kernel(function: F) -> F:
     """Compile a function that only other kernels call. Division by zero gives infinity, as in NumPy."""
     # Counting references to the arrays that pass through costs more than these functions' arithmetic.
     return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, _nrt=False)(function))
+
+
+def hot(function: F) -> F:
+    """Compile a kernel of an innermost loop: merged into its caller, with its arithmetic free to be fused."""
+    options: dict[str, Any] = {"forceinline": True, "fastmath": {"contract", "arcp", "nsz"}}
+    return cast(F, numba.njit(error_model="numpy", no_cpython_wrapper=True, _nrt=False, **options)(function))
+
+
+def interpreted(function: F) -> F:
+    """A kernel as plain Python, for a single call that is not worth compiling."""
+    return getattr(function, "py_func", function)
 
 
 def inlined(function: F) -> F:
@@ -30,11 +45,11 @@ def entry(solver: str) -> Callable[[F], F]:
     """
 
     def decorate(function: F) -> F:
-        compiled = numba.njit(error_model="numpy", nogil=True)(function)
         try:
-            compiled.enable_caching()
+            compiled = numba.njit(error_model="numpy", nogil=True, cache=True)(function)
             remark = "Later runs start at once."
         except RuntimeError:
+            compiled = numba.njit(error_model="numpy", nogil=True)(function)
             remark = "No folder can keep it: set NUMBA_CACHE_DIR to a writable one."
         _announcements[compiled] = f"Compiling the {solver} solver. {remark}"
         return cast(F, compiled)

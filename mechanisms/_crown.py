@@ -47,6 +47,14 @@ SCAN_STEP = math.radians(15)
 
 
 @kernel
+def better(best: Trial, trial: Trial, slack: float) -> Trial:
+    """The greater of two trials, where a block that exists beats any that does not."""
+    if trial[4] >= -slack and (best[4] < 0 or trial[0] > best[0]):
+        return trial[0], trial[1], trial[2], trial[3], max(trial[4], 0.0)
+    return best
+
+
+@kernel
 def record(best: Array, i: int, top: int, trial: Trial, q: float, zb: float, half: float) -> None:
     _, s, _, z0, x0 = trial
     if top == CHIMNEY_TOP:
@@ -55,7 +63,7 @@ def record(best: Array, i: int, top: int, trial: Trial, q: float, zb: float, hal
         slot = BURIED_ARCH if z0 > 0 else SURFACE_ARCH
     else:
         return
-    if q > best[Q, slot, i]:
+    if q > best[Q, slot, i] or math.isnan(trial[0]):
         best[Q, slot, i] = q
         if best.shape[0] > 1:
             best[BASE_WIDTH, slot, i], best[BASE_DEPTH, slot, i], best[SHIFT, slot, i] = half, zb, s

@@ -17,7 +17,7 @@ from ._crown import (
 )
 from ._ground import Array, Ground
 from ._opening import Opening
-from ._solution import Block, Solution, require_solved
+from ._solution import NOT_CONVERGED, SOLVED, Block, Solution, require_solved
 from ._strata import TOP, tabulate, tabulate_one, weight_between
 
 Kernel = Callable[..., None]
@@ -31,6 +31,8 @@ def _records(
     table, shape = tabulate(ground, opening)
     best, codes = np.zeros((fields, RECORDS, table.shape[1])), np.empty(table.shape[1], np.uint8)
     kernel(table, opening.curved, best, codes)
+    if (lost := np.isnan(best[Q]).any(axis=0) & (codes == SOLVED)).any():
+        best[Q][:, lost], codes[lost] = np.nan, NOT_CONVERGED
     best = best.reshape(fields, RECORDS, *shape)
     if correct:
         correct(best)

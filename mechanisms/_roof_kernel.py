@@ -11,8 +11,8 @@ The best top is where a limit on s binds: the surcharge (a chimney) or a stratum
 import numpy as np
 
 from ._bracket import MAX_STEPS, narrowed, next_guess
-from ._compiled import entry, kernel
-from ._crown import CHIMNEY_TOP, NO_BLOCK, Trial, search_roofs
+from ._compiled import ZERO, entry, kernel
+from ._crown import CHIMNEY_TOP, NO_BLOCK, Trial, better, search_roofs
 from ._ground import Array
 from ._strata import BOTTOM, ETA, GAMMA_EFF, SIGMA_T, TOP, A, B, M, P, power, total_stress
 
@@ -20,7 +20,7 @@ SCAN_CELLS = 6
 
 
 @kernel
-def walls(strata: Array, first: int, base: int, zb: float, s: float) -> tuple[float, float, float]:
+def _walls(strata: Array, first: int, base: int, zb: float, s: float) -> tuple[float, float, float]:
     """T and X from the top of stratum `first` down to zb, and τ there."""
     shear, spread, tau = 0.0, 0.0, 0.0
     for k in range(first, base + 1):
@@ -44,7 +44,7 @@ def _arch_through(strata: Array, top: int, base: int, zb: float, half: float, x:
     m, slope = strata[top, M], strata[top, GAMMA_EFF]
     h = min(strata[top, BOTTOM], zb) - strata[top, TOP]
     s = x - slope * h - (strata[top, SIGMA_T] + strata[top, P])
-    shear, spread, tau = walls(strata, top + 1, base, zb, s)
+    shear, spread, tau = _walls(strata, top + 1, base, zb, s)
     q = total_stress(strata, base, zb) + s - (shear + x * y * m / (m + 1)) / half
     z0 = strata[top, TOP] + (slope * h - x) / slope
     return q, s, tau if top < base else y * slope, z0, half - y - spread
@@ -54,14 +54,6 @@ def _arch_through(strata: Array, top: int, base: int, zb: float, half: float, x:
 def _pointed(strata: Array, top: int, base: int, zb: float, half: float, y: float) -> Trial:
     x = power(y * strata[top, GAMMA_EFF] / strata[top, ETA], strata[top, M]) / strata[top, B]
     return _arch_through(strata, top, base, zb, half, x, y)
-
-
-@kernel
-def _better(best: Trial, trial: Trial, slack: float) -> Trial:
-    """The greater of two trials, where a block that exists beats any that does not."""
-    if trial[4] >= -slack and (best[4] < 0 or trial[0] > best[0]):
-        return trial[0], trial[1], trial[2], trial[3], max(trial[4], 0.0)
-    return best
 
 
 @kernel
@@ -83,7 +75,7 @@ def _arch(strata: Array, top: int, base: int, zb: float, half: float) -> Trial:
     lowest = _arch_through(strata, top, base, zb, half, x_low, y_low)
     highest = _arch_through(strata, top, base, zb, half, x_high, y_high)
     slack = 1e-10 * half
-    best = _better(lowest, highest, slack)
+    best = better(lowest, highest, slack)
 
     # q rises with s while the top has width, so it peaks where that width closes. The lower strata spread
     # less as s rises, which confines such points to this range; curved envelopes may put several in it.
@@ -95,13 +87,13 @@ def _arch(strata: Array, top: int, base: int, zb: float, half: float) -> Trial:
     for cell in range(cells + 1):
         y = left + (right - left) * cell / max(cells, 1)
         trial = _pointed(strata, top, base, zb, half, y)
-        best, gap = _better(best, trial, slack), trial[4]
+        best, gap = better(best, trial, slack), trial[4]
         if gap_before > slack and gap < -slack:
             bracket = (before, gap_before, y, gap)
             for step in range(MAX_STEPS):
                 guess = next_guess(bracket, step)
                 trial = _pointed(strata, top, base, zb, half, guess)
-                best = _better(best, trial, slack)
+                best = better(best, trial, slack)
                 if abs(trial[4]) <= slack:
                     break
                 bracket = narrowed(bracket, guess, trial[4])
@@ -117,12 +109,12 @@ def plane_block(strata: Array, top: int, base: int, zb: float, half: float, surc
     s = surcharge
     for k in range(base + 1):  # binds only under undrained ground that is lighter than water
         s = max(s, -strata[k, SIGMA_T] - strata[k, P])
-    shear, spread, tau = walls(strata, 0, base, zb, s)
+    shear, spread, tau = _walls(strata, ZERO, base, zb, s)
     return total_stress(strata, base, zb) + s - shear / half, s, tau, 0.0, half - spread
 
 
 @entry("roof")
-def solve_roofs(table: Array, curved: bool, best: Array, codes: Array) -> None:
+def solve_roofs(table: Array, curved: bool, best: Array, codes: np.ndarray) -> None:
     search_roofs(plane_block, False, table, curved, best, codes)
 
 

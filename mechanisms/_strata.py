@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ._compiled import inlined, kernel
+from ._compiled import inlined, interpreted, kernel
 from ._ground import WATER_UNIT_WEIGHT, Array, Ground, Values
 from ._opening import Opening
 from ._solution import BUOYANT, OUT_OF_RANGE, SOLVED, require_solved
@@ -41,8 +41,8 @@ def tabulate_one(ground: Ground, opening: Opening) -> tuple[Array, Array]:
     table, _ = tabulate(ground, opening)
     if table.shape[1] != 1:
         raise ValueError(f"this function takes one sample, not {table.shape[1]}")
-    strata = blank_strata.py_func(table)  # type: ignore[attr-defined]
-    count, code = fill_strata.py_func(table, 0, strata)  # type: ignore[attr-defined]
+    strata = interpreted(blank_strata)(table)
+    count, code = interpreted(fill_strata)(table, 0, strata)
     require_solved(code)
     return table, strata[:count]
 

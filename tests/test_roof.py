@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracles import polyline
-from oracles.site import Site, Soil, random_site
+from oracles.site import Site, Soil, random_tunnel
 
 from tunnelrisk.mechanisms import (
     Envelope,
@@ -23,13 +23,6 @@ from tunnelrisk.mechanisms import (
 )
 
 SEEDS = st.integers(0, 2**32)
-
-
-def random_tunnel(seed):
-    rng = np.random.default_rng(seed)
-    span, cover = rng.uniform(5, 16), rng.uniform(3, 30)
-    opening = Opening.circle(span, cover) if rng.random() < 0.5 else Opening.rectangle(span, 6, cover)
-    return random_site(rng, max(cover - span, 0.5), cover + span / 3), opening
 
 
 def required(site, opening):
@@ -90,10 +83,8 @@ def test_a_direct_search_agrees_on_clay_under_sand():
 @given(SEEDS, st.floats(0.01, 0.99))
 def test_splitting_a_layer_changes_nothing(seed, share):
     site, opening = random_tunnel(seed)
-    first = site.soils[0]
-    upper = share * min(first.thickness, opening.cover + opening.height / 2)
-    split = (replace(first, thickness=upper), replace(first, thickness=first.thickness - upper), *site.soils[1:])
-    assert required(replace(site, soils=split), opening) == pytest.approx(required(site, opening), abs=1e-5)
+    split = site.split(share * min(site.soils[0].thickness, opening.cover + opening.height / 2))
+    assert required(split, opening) == pytest.approx(required(site, opening), abs=1e-5)
 
 
 @given(SEEDS)

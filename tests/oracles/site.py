@@ -1,9 +1,11 @@
 """A plain description of the ground, and random ones."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from tunnelrisk.mechanisms import Envelope, Ground, Layer, Water
+import numpy as np
+
+from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, Water
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,12 @@ class Site:
     def ground(self):
         layers = [Layer(s.gamma, Envelope(s.a, s.b, s.m), s.thickness, s.eta) for s in self.soils]
         return Ground(layers, Water(self.water, self.ru) if self.water < math.inf else None, self.surcharge)
+
+    def split(self, depth):
+        """The same ground with its first layer given as two."""
+        first, *others = self.soils
+        halves = replace(first, thickness=depth), replace(first, thickness=first.thickness - depth)
+        return replace(self, soils=(*halves, *others))
 
     def levels(self):
         """Depths of the interfaces and the water table."""
@@ -87,3 +95,17 @@ def random_site(rng, top, bottom, **soil_options):
         ru=rng.uniform(0, 0.5) if rng.random() < 0.5 else None,
         surcharge=rng.uniform(0, 80) if rng.random() < 0.5 else 0.0,
     )
+
+
+def random_face(seed):
+    """Ground and cover for a 10 m face. Most interfaces cut the face, which is the hard case."""
+    rng = np.random.default_rng(seed)
+    cover = rng.uniform(3, 60)
+    return random_site(rng, max(cover - 8, 0.5), cover + 12, least_m=1.0), cover
+
+
+def random_tunnel(seed):
+    rng = np.random.default_rng(seed)
+    span, cover = rng.uniform(5, 16), rng.uniform(3, 30)
+    opening = Opening.circle(span, cover) if rng.random() < 0.5 else Opening.rectangle(span, 6, cover)
+    return random_site(rng, max(cover - span, 0.5), cover + span / 3), opening

@@ -1,0 +1,134 @@
+"""Scale drawings of one sample's ground, opening and mechanism. Each function returns a Matplotlib figure."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ._ground import Array, Ground
+from ._opening import Opening
+from ._solution import Block
+from ._trough import Trough
+
+_SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
+_BLOCK, _WATER, _INK = "#c8452f", "#1f6fb2", "#333333"
+
+
+def section(ground: Ground, opening: Opening, block: Block | None = None) -> Figure:
+    """The cross-section, with a roof block if one is given."""
+    figure = Figure(figsize=(6.4, 5.6), layout="constrained")
+    axes = figure.subplots()
+    _cross_section(axes, ground, opening, block)
+    return figure
+
+
+def long_section(ground: Ground, opening: Opening, block: Block) -> Figure:
+    """The heading seen from the side, with the face mechanism."""
+    figure = Figure(figsize=(6.4, 5.6), layout="constrained")
+    axes = figure.subplots()
+    corners, invert = np.vstack(block.outlines), float(opening.cover + opening.height)
+    bottom = max(invert, corners[:, 1].max()) + 0.3 * float(opening.height)
+    reach = max(corners[:, 0].max() + float(opening.height), 0.6 * bottom)
+    _ground(axes, ground, -0.6 * reach, reach, bottom)
+    _blocks(axes, block)
+    _heading(axes, opening, -0.6 * reach)
+    return figure
+
+
+def solid(ground: Ground, opening: Opening, block: Block) -> Figure:
+    """A solid of revolution, in three dimensions and in section."""
+    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    view: Any = figure.add_subplot(1, 2, 1, projection="3d", computed_zorder=False)
+    _cross_section(figure.add_subplot(1, 2, 2), ground, opening, block)
+    turn, bottom = np.linspace(0, 2 * np.pi, 49)[:, None], float(opening.cover + opening.height)
+    side, reach = block.outlines[0][: len(block.outlines[0]) // 2], 0.8 * float(opening.width)
+    for (r, z), colour, alpha in (
+        (_wall(opening).T, "#9aa5ad", 0.45),
+        (np.vstack([[0, side[0, 1]], side]).T, _BLOCK, 0.85),
+    ):
+        surface = r * np.cos(turn), r * np.sin(turn), z + 0 * turn
+        view.plot_surface(*surface, color=colour, alpha=alpha, linewidth=0, rcount=49, ccount=150, rasterized=True)
+    water = [(float(ground.water.depth), _WATER)] if ground.water else []
+    square = reach * np.array([[-1, 1], [-1, 1]])
+    for depth, colour in [*((top, "#8a7a55") for top in _tops(ground)), *water]:
+        if depth < bottom:
+            view.plot_surface(square, square.T, np.full((2, 2), depth), color=colour, alpha=0.15, shade=False)
+    view.set(zlim=(bottom, min([0, *(depth for depth, _ in water)])), xlabel="m", ylabel="m", zlabel="depth (m)")
+    view.set_box_aspect((2 * reach, 2 * reach, bottom), zoom=0.92)
+    view.view_init(elev=14)
+    view.locator_params(nbins=4)
+    return figure
+
+
+def settlement(ground: Ground | None, opening: Opening, trough: Trough) -> Figure:
+    """The surface's movements, over the cross-section."""
+    figure = Figure(figsize=(6.4, 7), layout="constrained")
+    above, below = figure.subplots(2, 1, height_ratios=(1, 1.3), sharex=True)
+    x = np.linspace(-2, 2, 301) * float(max(opening.axis_depth, opening.width))
+    moved = trough.movement(opening, x)
+    above.plot(x, 1000 * moved.settlement, color=_BLOCK, label="settlement")
+    above.plot(x, 1000 * moved.horizontal * np.sign(x), color=_WATER, ls="--", label="horizontal, towards the axis")
+    above.set(ylabel="movement (mm)", yinverted=True)
+    above.legend(frameon=False, loc="lower left", fontsize=8)
+    _ground(below, ground, x[0], x[-1], float(opening.cover + 1.3 * opening.height))
+    _opening(below, opening)
+    return figure
+
+
+def _cross_section(axes: Axes, ground: Ground, opening: Opening, block: Block | None) -> None:
+    bottom = float(opening.cover + 1.3 * opening.height)
+    reach = max(1.1 * float(opening.width), 0.5 * bottom)
+    _ground(axes, ground, -reach, reach, bottom)
+    if block:
+        _blocks(axes, block)
+    _opening(axes, opening)
+
+
+def _tops(ground: Ground) -> list[float]:
+    return np.cumsum([0.0, *(float(layer.thickness) for layer in ground.layers[:-1])]).tolist()
+
+
+def _ground(axes: Axes, ground: Ground | None, left: float, right: float, bottom: float) -> None:
+    sky, pad = -0.06 * bottom, 0.015 * (right - left)
+    axes.axhspan(0, bottom, color=_SOILS[0], lw=0)
+    axes.axhline(0, color=_INK, lw=1.2, zorder=4)
+    for index, (top, layer) in enumerate(zip(_tops(ground), ground.layers, strict=True) if ground else ()):
+        if top < bottom:
+            axes.axhspan(top, bottom, color=_SOILS[index % len(_SOILS)], lw=0)
+            axes.axhline(top, color="#8a7a55", lw=0.6, zorder=3)
+            axes.text(right - pad, top + pad / 2, layer.name[:30], ha="right", va="top", parse_math=False, zorder=6)
+    if ground and ground.water and (table := float(ground.water.depth)) < bottom:
+        axes.axhspan(table, bottom, color=_WATER, alpha=0.1, lw=0)
+        axes.axhline(table, color=_WATER, ls="--", lw=1, zorder=3)
+        axes.text(left + pad, table, "▼ water table", color=_WATER, va="bottom", fontsize=8, zorder=6)
+        sky += min(table, 0)
+    if ground and float(ground.surcharge) > 0:
+        for x in np.linspace(left, right, 14)[1:-1]:
+            axes.annotate("", (x, 0), (x, -0.045 * bottom), arrowprops={"arrowstyle": "->", "color": _INK, "lw": 0.7})
+        axes.text(right - pad, -0.05 * bottom, f"surcharge {float(ground.surcharge):.4g} kPa", ha="right", va="bottom")
+        sky = min(sky, -0.12 * bottom)
+    axes.set(xlim=(left, right), ylim=(bottom, sky), aspect="equal", xlabel="distance (m)", ylabel="depth (m)")
+
+
+def _wall(opening: Opening) -> Array:
+    """The right half of the opening's outline, from the crown down."""
+    depths = opening.axis_depth - opening.height / 2 * np.cos(np.linspace(0, np.pi, 91))
+    return np.column_stack([np.pad(opening.half_width(depths), 1), np.pad(depths, 1, "edge")])
+
+
+def _opening(axes: Axes, opening: Opening) -> None:
+    wall = _wall(opening)
+    axes.fill(*np.vstack([wall, wall[::-1] * [-1, 1]]).T, facecolor="white", edgecolor=_INK, lw=1.4, zorder=5)
+
+
+def _heading(axes: Axes, opening: Opening, left: float) -> None:
+    crown, invert = float(opening.cover), float(opening.cover + opening.height)
+    axes.fill([left, 0, 0, left], [crown, crown, invert, invert], facecolor="white", edgecolor=_INK, lw=1, zorder=5)
+    axes.hlines([crown, invert], left, 0, color=_INK, lw=3, zorder=6)
+
+
+def _blocks(axes: Axes, block: Block) -> None:
+    for outline in block.outlines:
+        axes.fill(*outline.T, facecolor=(_BLOCK, 0.45), edgecolor=_BLOCK, lw=1, zorder=4)
+    axes.set_title(f"{block.mode.capitalize()}: needs {block.required_support:.1f} kPa (unsafe side)", fontsize=10)
