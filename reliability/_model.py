@@ -134,7 +134,7 @@ class Model:
 
         tasks = [partial(_guarded, reduce, margin, self.inputs, block) for block in blocks]
         results = {}
-        for index, result in self.workers._map(tasks, key if state.fingerprint else None, threads=state.threads):
+        for index, result in self.workers._kept_map(tasks, key if state.fingerprint else None, threads=state.threads):
             if isinstance(result, _Raised):
                 cause, u = result.args
                 if isinstance(cause, InputError | NoAnswer):

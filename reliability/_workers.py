@@ -52,7 +52,15 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._open.close()
 
-    def _map(
+    def map(self, tasks: Sequence[Task], *, name: str = "tasks", threads: bool = False) -> list[Any]:
+        """The results of calling each task, in order. Use threads for tasks that release the interpreter's lock."""
+        results = {}
+        for index, result in self._run(dict(enumerate(tasks)), threads):
+            results[index] = result
+            self._progress(name, len(results), len(tasks))
+        return [results[index] for index in range(len(tasks))]
+
+    def _kept_map(
         self, tasks: Sequence[Task], key: Callable[[int], bytes] | None, *, threads: bool
     ) -> Iterator[tuple[int, Array | BaseException]]:
         """Each task's index and result as it finishes. A task returns, not raises, its exception."""

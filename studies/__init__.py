@@ -8,6 +8,7 @@
 from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
 from ._checks.base import Solved
+from ._reproduce import ReproduceResult, reproduce
 from ._result import Result
 from ._run import RunResult, run
 from ._solve import SolveResult, solve
@@ -16,6 +17,7 @@ from ._study import Study, examples, load
 __all__ = [
     "InputError",
     "NoAnswer",
+    "ReproduceResult",
     "Result",
     "RunResult",
     "SolveResult",
@@ -24,6 +26,7 @@ __all__ = [
     "Workers",
     "examples",
     "load",
+    "reproduce",
     "run",
     "solve",
 ]

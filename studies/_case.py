@@ -11,7 +11,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, Water, dilatancy_from_angle
+from tunnelrisk.mechanisms import (
+    Envelope,
+    GaussianTrough,
+    Ground,
+    Layer,
+    Opening,
+    StochasticTrough,
+    Trough,
+    Water,
+    dilatancy_from_angle,
+)
 from tunnelrisk.reliability import Inputs
 
 from ._file.quantity import quantities
@@ -51,6 +61,11 @@ class Case:
         """The input that holds this check's support, if the study gives one."""
         return next((name for name in (f"checks.{self.name}.support", "loads.support") if name in self.means), None)
 
+    @property
+    def strata(self) -> int:
+        """How many layers there are once the water table has cut one."""
+        return len(self.study._document.layers) + ("water.depth" in self.means)
+
     def option(self, key: str, values: Values, default: Any = None) -> Any:
         return values.get(f"checks.{self.name}.{key}", default)
 
@@ -72,6 +87,16 @@ class Case:
             layers.append(Layer(given["unit_weight"], envelope, given.get("thickness", np.inf), dilatancy, layer.name))
         water = Water(values["water.depth"], values.get("water.ru")) if "water.depth" in values else None
         return Ground(layers, water, values.get("loads.surcharge", 0.0))
+
+    def trough(self, values: Values) -> Trough | None:
+        given = self.study._document.trough
+        if given is None:
+            return None
+        if given.k:
+            size = {"volume_loss": values.get("trough.volume_loss"), "peak": values.get("trough.max_settlement")}
+            return GaussianTrough(values["trough.k"], **size)
+        form = {"uniform": given.uniform, "simplified": given.simplified}
+        return StochasticTrough(values["trough.convergence"], values["trough.tan_beta"], **form)
 
     def fingerprint(self, *particulars: object) -> str:
         """Changes with anything that could change this check's margins, the solvers' own code included."""

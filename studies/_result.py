@@ -15,6 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ._output import files
+from ._output.picture import Picture
 from ._output.table import Table
 from ._provenance import versions
 from ._study import Study
@@ -46,6 +47,9 @@ class Result(ABC):
     def _answers(self) -> dict[str, Any]:
         """The command's own JSON keys."""
 
+    def _pictures(self) -> list[Picture]:
+        return []
+
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. A figure that does not exist, or is infinite, is None."""
         whole = {
@@ -74,18 +78,20 @@ class Result(ABC):
 
         from ._output.terminal import show
 
-        show(self, Console(file=(text := io.StringIO()), width=110, force_jupyter=False))
+        show(self, Console(file=(text := io.StringIO()), width=120, force_jupyter=False))
         return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
 
     def __repr__(self) -> str:
         return self.summary()
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the JSON and the CSV tables. Their names start with the command's."""
+        """Write the JSON, the CSV tables and the figures. Their names start with the command's."""
         stem = Path(folder) / self._command
         written = [files.write(stem.with_suffix(".json"), self.to_json())]
         for table in self._tables():
             written.append(files.write(Path(f"{stem}-{table.name}.csv"), files.as_csv(table)))
+        for picture in self._pictures():
+            written.append(files.write(Path(f"{stem}-{picture.name}.png"), picture.render("png")))
         return written
 
 

@@ -52,7 +52,7 @@ class RunResult(Result):
         sentences = [self._collapse(self.system)] if self.system else []
         for name, found in self.checks.items():
             if not self._kinds[name].collapse:
-                sentences.append(f"The limit of '{name}' is passed with probability {_figure(found)}.")
+                sentences.append(f"The limit of '{name}' is exceeded with probability {_figure(found)}.")
         return " ".join(sentences)
 
     def _collapse(self, system: SystemEstimate) -> str:

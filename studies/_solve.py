@@ -13,6 +13,8 @@ from tunnelrisk.reliability import NoAnswer
 from ._case import Case
 from ._checks.base import Solved
 from ._checks.support import SupportCheck, blow_out
+from ._output.files import slugs
+from ._output.picture import Picture
 from ._output.table import Table, table
 from ._result import Result, distinct
 from ._study import Source, load
@@ -42,6 +44,9 @@ class SolveResult(Result):
 
     def _tables(self) -> list[Table]:
         return solved_tables(self.checks)
+
+    def _pictures(self) -> list[Picture]:
+        return mechanism_pictures(self.checks)
 
     def _answers(self) -> dict[str, Any]:
         return {"checks": {name: _as_dict(check) for name, check in self.checks.items()}}
@@ -106,3 +111,11 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
         table("margins", "Formulas at mean values", {"check": "", "margin": ".4g"}, formulas),
     ]
     return [found for found in tables if found.rows]
+
+
+def mechanism_pictures(checks: Mapping[str, Solved]) -> list[Picture]:
+    return [
+        Picture(f"mechanism-{slug}", f"{name}: {check.mechanism}, at mean values", check._draw)
+        for slug, (name, check) in zip(slugs(checks), checks.items(), strict=True)
+        if check._draw
+    ]

@@ -17,6 +17,7 @@ from ._file.overrides import parse_value
 from ._file.table import nearest
 from ._output import files, terminal
 from ._provenance import versions
+from ._reproduce import PAPERS
 from ._result import Result
 
 BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
@@ -83,6 +84,19 @@ def _run(
     _deliver(result, as_json, out)
 
 
+@_app.command("reproduce")
+def _reproduce(
+    papers: Annotated[list[str] | None, typer.Argument(metavar="[PAPER]...", help=f"Of {', '.join(PAPERS)}.")] = None,
+    jobs: Jobs = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """The source papers' parameter studies: their figures, their models as printed, and the sound limit states."""
+    with _workers(jobs, None, None) as workers:
+        result = studies.reproduce(papers or (), workers=workers)
+    _deliver(result, as_json, out)
+
+
 @_app.command("example")
 def _example(
     name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example; see --list.")] = "main",
@@ -136,7 +150,7 @@ def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
     if as_json:
         print(result.to_json())
     else:
-        terminal.show(result, Console(width=None if sys.stdout.isatty() else 110))
+        terminal.show(result, Console(width=None if sys.stdout.isatty() else 120))
     if out:
         written = result.save(out)
         print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)

@@ -6,10 +6,16 @@ from typing import Any
 from .._file.spelling import plain
 from .._file.table import Fault, choice
 from .base import Check
+from .face import Face
 from .roof import Roof
+from .roof_3d import Roof3D
+from .settlement import Settlement
 
 CHECKS: dict[str, type[Check]] = {
     "roof": Roof,
+    "roof-3d": Roof3D,
+    "face": Face,
+    "settlement": Settlement,
 }
 
 

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Block, Ground, Solution
+from tunnelrisk.mechanisms import Block, Ground, Solution, Status
 from tunnelrisk.reliability import Workers
 
 from .base import Solved
 from .support import Array, Solver, SupportCheck, factored
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .._case import Case, Values
     from .._file.document import Document
 
@@ -29,6 +31,9 @@ class BlockCheck(SupportCheck):
     @abstractmethod
     def block(self, case: Case) -> Block:
         """The governing block at mean values."""
+
+    @abstractmethod
+    def draw(self, case: Case, block: Block) -> Figure: ...
 
     @abstractmethod
     def cost(self, case: Case) -> float:
@@ -47,7 +52,8 @@ class BlockCheck(SupportCheck):
         return np.array(list(self.solution(case, case.ground(values), values).modes.values())).T
 
     def _status(self, case: Case, values: Values) -> str:
-        return str(self.solution(case, case.ground(values), values).status[0])
+        status = self.solution(case, case.ground(values), values).status[0]
+        return str(Status.OUT_OF_RANGE if status == Status.SOLVED else status)  # only a trough can fail unreported
 
     def required(self, case: Case, values: Values, factor: float = 1.0) -> float:
         solution = self.solution(case, case.ground(values).weakened(factor), values)
@@ -72,4 +78,5 @@ class BlockCheck(SupportCheck):
                 "outlines": [outline.round(4).tolist() for outline in block.outlines],
             },
             warnings=tuple(warnings),
+            _draw=partial(self.draw, case, block),
         )

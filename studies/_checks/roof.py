@@ -10,18 +10,26 @@ from tunnelrisk.mechanisms import Block, Ground, Solution
 from .block import BlockCheck
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from .._case import Case, Values
 
 
 class Roof(BlockCheck):
+    reads: ClassVar[tuple[str, ...]] = (*BlockCheck.reads, "trough")
     assumptions: ClassVar[str] = "A rigid block drops vertically, in plane strain. The walls and the floor stand."
 
     def solution(self, case: Case, ground: Ground, values: Values) -> Solution:
-        return mechanisms.roof(ground, case.opening(values))
+        return mechanisms.roof(ground, case.opening(values), trough=case.trough(values))
 
     def block(self, case: Case) -> Block:
-        return mechanisms.roof_block(case.ground(case.means), case.opening(case.means))
+        return mechanisms.roof_block(case.ground(case.means), case.opening(case.means), trough=case.trough(case.means))
+
+    def draw(self, case: Case, block: Block) -> Figure:
+        from tunnelrisk.mechanisms import drawing
+
+        return drawing.section(case.ground(case.means), case.opening(case.means), block)
 
     def cost(self, case: Case) -> float:
-        strata = len(case.study._document.layers) + ("water.depth" in case.means)
-        return (2e-6 if case.opening(case.means).curved else 3e-7) * strata**2
+        trough = 1e-5 if "trough.convergence" in case.means else 0.0
+        return (2e-6 if case.opening(case.means).curved else 3e-7) * case.strata**2 + trough

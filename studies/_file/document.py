@@ -10,7 +10,7 @@ from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from .._checks import Check, read_check
 from .quantity import Quantity, Range, quantities
-from .sections import Analysis, Correlation, Layer, Loads, Tunnel, Water
+from .sections import Analysis, Correlation, Layer, Loads, Trough, Tunnel, Water
 from .table import Fault, Path, Table
 
 FORMAT = 1
@@ -27,6 +27,7 @@ class Document(Table):
     correlations: list[Correlation] = Field(default_factory=list)
     water: Water | None = None
     loads: Loads | None = None
+    trough: Trough | None = None
     variables: dict[str, Annotated[Quantity, Range()]] = Field(default_factory=dict)
     checks: dict[str, Annotated[Check, PlainValidator(read_check)]]
     analysis: Analysis = Field(default_factory=Analysis)
@@ -72,15 +73,21 @@ class Document(Table):
                     raise Fault(f"is missing, and the check '{name}' needs it: add it", table)
             check.verify(self, name)
         read = {table for check in self.checks.values() for table in (*check.reads, *check.tolerates)}
-        unread = (table for table in ("tunnel", "layers", "water", "loads", "variables") if table not in read)
+        unread = (table for table in ("tunnel", "layers", "water", "loads", "trough", "variables") if table not in read)
         self.forbid(*unread, because="no check reads it")
+        if self.trough and self.trough.convergence and self.tunnel:
+            if self.tunnel.shape == "rectangle":
+                problem = "is for circles and ellipses: for a rectangle, give k with volume_loss"
+                raise Fault(problem, "trough", "convergence")
+            if 2 * self.trough.convergence.mean >= min(size.mean for size in self.tunnel.sizes):
+                raise Fault("would close the opening: give it in metres", "trough", "convergence")
         if sum(quantity.random for _, _, quantity in self.named_quantities()) > MOST_VARIABLES:
             raise Fault(f"more than {MOST_VARIABLES:,} inputs are random: fix the least important", "layers")
         return self
 
     def named_quantities(self) -> Iterator[tuple[str, Path, Quantity]]:
         """Each physical number, with the name that correlations and results use, and its place in the file."""
-        for table in ("tunnel", "water", "loads"):
+        for table in ("tunnel", "water", "loads", "trough"):
             for key, quantity in quantities(getattr(self, table)).items():
                 yield f"{table}.{key}", (table, key), quantity
         bottom = 0.0

@@ -21,6 +21,7 @@ Angle = Annotated[Quantity, Range(0, 90, "degrees", "[)", usual=(1.6, 65), slip=
 UnitWeight = Annotated[
     Quantity, Range(0, 100, "kN/m³", "(]", usual=(8, 35), slip="unit weights are in kN/m³, not kg/m³ or Mg/m³")
 ]
+Movement = Annotated[Quantity, Range(0, unit="m", usual=(0, 0.5), slip="movements are in metres, not mm")]
 Share = Annotated[Quantity, Range(0, 1, ends="(]")]
 
 # Each envelope's constructor in `mechanisms.Envelope`, and its keys.
@@ -40,6 +41,10 @@ class Tunnel(Table):
     width: Size | None = None
     height: Size | None = None
     cover: Depth
+
+    @property
+    def sizes(self) -> list[Quantity]:
+        return [size for size in (self.diameter, self.width, self.height) if size]
 
     @field_validator("shape", mode="before")
     @classmethod
@@ -104,6 +109,33 @@ class Water(Table):
 class Loads(Table):
     support: Pressure | None = None
     surcharge: Pressure | None = None
+
+
+class Trough(Table):
+    convergence: Movement | None = None
+    tan_beta: Annotated[Quantity, Range(0, ends="()", usual=(0.1, 5), slip="it is a tangent, not an angle")] | None = (
+        None
+    )
+    simplified: bool = False
+    uniform: bool = True
+    k: Annotated[Quantity, Range(0, ends="()", usual=(0.1, 2), slip="it is i over the axis's depth")] | None = None
+    volume_loss: Annotated[Quantity, Range(0, 1, ends="[)", usual=(0, 0.1), slip="write 1% as 0.01")] | None = None
+    max_settlement: Movement | None = None
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        gaussian = ("k", "volume_loss", "max_settlement")
+        if self.convergence or self.tan_beta:
+            self.forbid(*gaussian, because="this trough is given by convergence and tan_beta")
+            self.require("convergence", "tan_beta", because="stochastic medium theory needs it")
+            return self
+        self.require("k", because="a trough takes k with volume_loss or max_settlement, or convergence and tan_beta")
+        self.forbid("simplified", "uniform", because="this trough is Gaussian")
+        if self.volume_loss:
+            self.forbid("max_settlement", because="volume_loss sets the trough's size")
+        elif not self.max_settlement:
+            self.require("volume_loss", because="a Gaussian trough needs it, or max_settlement")
+        return self
 
 
 class Correlation(Table):

@@ -5,6 +5,7 @@ import io
 import os
 import re
 import secrets
+from collections.abc import Iterable
 from pathlib import Path
 
 from tunnelrisk.reliability import InputError
@@ -41,6 +42,7 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@＝＋－＠]|[\t\r]", cell) else cell
 
 
-def slug(name: str) -> str:
-    """A user's name for something, made safe for a file name."""
-    return re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "unnamed"
+def slugs(names: Iterable[str]) -> list[str]:
+    """Users' names for things, made safe for file names and kept distinct, whatever the letter case."""
+    plain = [re.sub(r"[^\w-]+", "-", name).strip("-")[:50].lower() for name in names]
+    return plain if all(plain) and len(set(plain)) == len(plain) else [f"{n}-{slug}" for n, slug in enumerate(plain, 1)]

@@ -1,0 +1,50 @@
+"""`face`: a fan of blocks slides into the heading, in plane strain."""
+
+from __future__ import annotations
+
+from itertools import accumulate
+from typing import TYPE_CHECKING, ClassVar
+
+from pydantic import Field
+
+from tunnelrisk import mechanisms
+from tunnelrisk.mechanisms import Block, Ground, Solution
+
+from .block import BlockCheck
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .._case import Case, Values
+
+MOST_BLOCKS = 100
+
+
+class Face(BlockCheck):
+    blocks: int = Field(default=9, ge=1, le=MOST_BLOCKS)
+
+    assumptions: ClassVar[str] = (
+        "Rigid blocks slide into the heading under a falling roof block, in plane strain. The lining stands."
+    )
+
+    def uses(self, name: str) -> bool:
+        return name != "tunnel.width"
+
+    def solution(self, case: Case, ground: Ground, values: Values) -> Solution:
+        return mechanisms.face(ground, case.opening(values), blocks=self.blocks)
+
+    def block(self, case: Case) -> Block:
+        return mechanisms.face_block(case.ground(case.means), case.opening(case.means), blocks=self.blocks)
+
+    def draw(self, case: Case, block: Block) -> Figure:
+        from tunnelrisk.mechanisms import drawing
+
+        return drawing.long_section(case.ground(case.means), case.opening(case.means), block)
+
+    def cost(self, case: Case) -> float:
+        layers, opening = case.ground(case.means).layers, case.opening(case.means)
+        levels = accumulate(float(layer.thickness) for layer in layers)
+        # Each interface in the face makes the search try every way for the fan to cross it.
+        crossed = sum(bool(0 < (level - opening.cover) / opening.height < 1.3) for level in levels)
+        straight = case.strata == 1 and layers[0].envelope.m == 1
+        return (3e-4 if straight else 1e-3) * self.blocks / 9 * (1 + 1.5 * self.blocks * crossed)
