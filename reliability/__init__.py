@@ -6,6 +6,7 @@ from ._inputs import Correlation, Inputs
 from ._limit_state import LimitState
 from ._normal import beta_from_pf, pf_from_beta
 from ._result import Estimate, Status
+from ._sensitivity import SobolIndex, sobol_indices
 from ._system import Part, SystemEstimate, any_failure
 from ._variable import Variable
 from ._workers import Workers
@@ -19,6 +20,7 @@ __all__ = [
     "LimitState",
     "NoAnswer",
     "Part",
+    "SobolIndex",
     "Status",
     "SystemEstimate",
     "Variable",
@@ -27,4 +29,5 @@ __all__ = [
     "beta_from_pf",
     "estimate",
     "pf_from_beta",
+    "sobol_indices",
 ]

@@ -47,13 +47,12 @@ def _scout(model: Model, radius: float, beta: float) -> Array:
 
 
 def with_those_behind(model: Model, known: Sequence[DesignPoint], failed: Array) -> list[DesignPoint]:
-    """The known points, and those reached from failures that lie well outside the known half-spaces."""
+    """The known points, and those reached from the failures that they leave unexplained."""
     points = list(known)
     failed = failed[np.argsort(np.linalg.norm(failed, axis=1))]
     with contextlib.suppress(BudgetSpent):
         for _ in range(model.affordable(0.002 * MOST_SEARCHES / model.dimension, 3, MOST_SEARCHES)):
-            for point in points:
-                failed = failed[failed @ point.direction < point.beta - 0.3]
+            failed = unexplained(points, failed)
             if not len(failed) or model.left < model.budget / 2:
                 break
             start, failed = failed[0], failed[1:]
@@ -62,6 +61,13 @@ def with_those_behind(model: Model, known: Sequence[DesignPoint], failed: Array)
                 points = _distinct([*points, found])
             failed = failed[np.linalg.norm(failed - start, axis=1) > 1.0]
     return points
+
+
+def unexplained(points: Sequence[DesignPoint], failed: Array) -> Array:
+    """The failures that lie well outside the points' half-spaces."""
+    for point in points:
+        failed = failed[failed @ point.direction < point.beta - 0.3]
+    return failed
 
 
 def _distinct(found: Sequence[DesignPoint]) -> list[DesignPoint]:

@@ -13,7 +13,8 @@ from ._result import DesignPoint, Estimate, Status
 from ._workers import Workers
 
 METHODS = (
-    "auto", "monte-carlo", "form", "importance",
+    "auto", "monte-carlo", "latin-hypercube", "sobol", "form", "sorm", "importance", "subset",
+    "quadratic", "chaos", "kriging",
 )  # fmt: skip
 _SAMPLERS = ("monte-carlo", "latin-hypercube", "sobol", "importance", "subset")
 DAY = 86_400

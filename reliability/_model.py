@@ -38,7 +38,9 @@ class Model:
         self.dimension = inputs.dimension
         self.evaluations = 0
         self.planned = 0
-        self.solved: list[tuple[Array, Array]] = []  # a costly solver's every point and its modes' margins
+        self.remembers = limit_state.costly
+        self.solved: list[tuple[Array, Array]] = []  # while it remembers, every point and its modes' margins
+        self.scouted = 0.0  # how far out each axis has been solved
         self._streams: dict[str, np.random.Generator] = {}
         self._slopes: dict[bytes, tuple[Array, Array]] = {}
 
@@ -101,17 +103,17 @@ class Model:
             explain = self.limit_state.explain
             reason = explain(self.inputs.from_standard(u[None])) if explain else "the margin is not a number (NaN)"
             raise NoAnswer(
-                f"the solver failed{self._where(u)}: {reason}. A failed solve is never counted as safe; "
+                f"the solver failed{self.where(u)}: {reason}. A failed solve is never counted as safe; "
                 "truncate the inputs (lower, upper) to where it has an answer"
             )
 
-    def _where(self, u: Array) -> str:
+    def where(self, u: Array) -> str:
         values = self.inputs.from_standard(u[None])
         listed = ", ".join(f"{name} = {values[name][0]:.6g}" for name in self.inputs.variables)
         return f" at {listed}" if listed else ""
 
     def _keep(self, u: Array, modes: Array) -> None:
-        if self.limit_state.costly:
+        if self.remembers:
             self.solved.append((u, modes))
 
     def _in_blocks(self, reduce: Callable[..., Array], u: Array) -> list[Array]:
@@ -139,7 +141,7 @@ class Model:
                 cause, u = result.args
                 if isinstance(cause, InputError | NoAnswer):
                     raise cause
-                raise NoAnswer(f"the solver raised {type(cause).__name__}{self._where(u)}: {cause}") from cause
+                raise NoAnswer(f"the solver raised {type(cause).__name__}{self.where(u)}: {cause}") from cause
             results[index] = np.asarray(result)
             self.evaluations += solves[index]
             self.workers._progress(state.name, self.evaluations, planned)

@@ -10,9 +10,11 @@ import numpy as np
 
 from ._model import Model
 from ._normal import REACH, Array
+from ._openturns import openturns
 from ._result import DesignPoint
 
 WALL = 1e6  # the normalised margin where there is none, which makes a line search step back
+FIRST_STEP = 5.0
 ACCEPTED_ERROR = 0.05
 
 
@@ -52,6 +54,8 @@ class _Search:
     def _margin(self, u: Array) -> float:
         if u.tobytes() not in self.margins:
             self.margins[u.tobytes()] = self.model.at(u)
+            if self.model.limit_state.nearby and np.isfinite(self.margins[u.tobytes()]).all():
+                self.linearised(u)  # the gradient came free, and may show that this is the point
         self.last, margins = u, self.margins[u.tobytes()]
         return float(margins.min() if self.mode is None else margins[self.mode])
 
@@ -74,26 +78,30 @@ class _Search:
 
 def search(model: Model, start: Array, mode: int | None = None) -> DesignPoint | None:
     """The design point that is reached from `start`, of one mode or of the least; None if unconverged."""
-    import openturns as ot
-
     state = _Search(model, mode)
     state.scale = float(np.linalg.norm(state.linearised(start)))
     if not state.stopped:
-        function = ot.PythonFunction(model.dimension, 1, state.value, gradient=state.gradient)
-        solver = ot.AbdoRackwitz(ot.NearestPointProblem(function, 0.0))
-        solver.setStartingPoint(start)
-        solver.setMaximumIterationNumber(10 if model.limit_state.costly else 40)
-        solver.setMaximumCallsNumber(25 if model.limit_state.costly else 300)
-        should_stop = state.should_stop  # OpenTURNS holds no reference to it
-        solver.setStopCallback(should_stop)
-        solver.setCheckStatus(False)
-        shown = ot.Log.Flags()
-        ot.Log.Show(ot.Log.NONE)
-        with contextlib.suppress(RuntimeError, TypeError):  # its way of giving up, which is judged below
-            solver.run()
-        ot.Log.Show(shown)
+        if state.best and not start.any():
+            # From the origin OpenTURNS refuses a full first step, which costs solves.
+            step = state.best.u * min(FIRST_STEP / abs(state.best.beta), 1)
+            start = step if abs(state.value(step)[0]) < min(abs(state.best.beta), WALL) else start
+        _iterate(state, start)
         if not state.stopped:  # it ends without a gradient at its last point
             state.linearised(state.last)
     if state.raised:
         raise state.raised
     return state.best if state.best_error < ACCEPTED_ERROR else None
+
+
+def _iterate(state: _Search, start: Array) -> None:
+    costly, should_stop = state.model.limit_state.costly, state.should_stop  # OpenTURNS holds no reference to it
+    with openturns() as ot:
+        function = ot.PythonFunction(len(start), 1, state.value, gradient=state.gradient)
+        solver = ot.AbdoRackwitz(ot.NearestPointProblem(function, 0.0))
+        solver.setStartingPoint(start)
+        solver.setMaximumIterationNumber(10 if costly else 40)
+        solver.setMaximumCallsNumber(25 if costly else 300)
+        solver.setStopCallback(should_stop)
+        solver.setCheckStatus(False)
+        with contextlib.suppress(RuntimeError, TypeError):  # its way of giving up, which the caller judges
+            solver.run()

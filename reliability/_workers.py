@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -99,10 +100,15 @@ def _on_cores(jobs: int | None, tasks: dict[int, Task], threads: bool) -> Iterat
     backend = {"backend": "threading"} if threads else {"backend": "loky", "inner_max_num_threads": 1}
     with joblib.parallel_config(**backend):
         parallel = joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None)
+    results = parallel(joblib.delayed(_numbered)(*item) for item in tasks.items())
     try:
-        yield from parallel(joblib.delayed(_numbered)(*item) for item in tasks.items())
+        while finished := next(results, None):  # `yield from` would close it before the filter below is in place
+            yield finished
     except BrokenExecutor as error:
         raise NoAnswer("a worker process died, perhaps for want of memory: run again with fewer jobs") from error
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib's complaint that a refusal left tasks unfinished
+            results.close()
 
 
 def _connect(scheduler: str) -> Any:

@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
+from oracles.problems import PROBLEMS
 from scipy import stats
 
 from tunnelrisk.reliability import (
+    METHODS,
     Correlation,
     Inputs,
     LimitState,
@@ -19,7 +21,6 @@ from tunnelrisk.reliability import (
 
 U = Variable("normal", mean=0, sd=1)
 ONE, TWO = Inputs({"u": U}), Inputs({"u": U, "v": U})
-METHODS = ["monte-carlo", "form", "auto"]
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -40,7 +41,7 @@ def test_a_solvers_exception_keeps_its_cause_and_inputs(method):
     assert isinstance(refusal.value.__cause__, ZeroDivisionError)
 
 
-@pytest.mark.parametrize("method", ["form", "auto"])
+@pytest.mark.parametrize("method", ["form", "sorm", "importance", "subset", "auto"])
 @pytest.mark.parametrize("join", [np.column_stack, np.minimum.reduce], ids=["declared", "hidden"])
 def test_the_likelier_of_two_modes_is_found(method, join):
     found = estimate(lambda x: join([3.5 - x["u"], 10 * (2 - x["v"])]), TWO, method=method)
@@ -52,12 +53,12 @@ def test_beta_is_negative_where_the_mean_fails(method):
     assert estimate(lambda x: -1 - x["u"], ONE, method=method).beta == pytest.approx(-1, abs=0.1)
 
 
-@pytest.mark.parametrize("method", ["monte-carlo"])
+@pytest.mark.parametrize("method", ["monte-carlo", "latin-hypercube", "sobol", "subset", "kriging", "auto"])
 def test_certain_and_impossible_failure_are_said_plainly(method):
     sure = estimate(lambda x: -1 - x["u"] ** 2, ONE, method=method, max_evaluations=50_000)
     never = estimate(lambda x: 1 + x["u"] ** 2, ONE, method=method, max_evaluations=50_000)
     assert (sure.pf, sure.status, never.pf, never.status) == (1, Status.ALL_FAILED, 0, Status.NO_FAILURES)
-    assert sure.interval[0] < 1 and never.interval[1] > 0 and sure.warnings and never.warnings
+    assert sure.interval[0] < 1 == sure.interval[1] and never.interval[1] > 0 and sure.warnings and never.warnings
 
 
 def test_form_refuses_where_failure_is_impossible():
@@ -130,3 +131,32 @@ def test_importance_factors_do_not_depend_on_the_order_of_variables():
 def test_form_is_refused_where_sampling_shows_it_far_off():
     with pytest.raises(NoAnswer, match="too far from flat"):
         estimate(lambda x: 3 - x["u"] + 5 * x["v"] ** 2, TWO, method="form")
+
+
+@pytest.mark.parametrize("method", ["quadratic", "chaos", "kriging"])
+@pytest.mark.parametrize("join", [np.column_stack, np.minimum.reduce], ids=["declared", "hidden"])
+def test_a_response_surface_finds_the_likelier_mode_or_gives_no_number(method, join):
+    try:
+        found = estimate(lambda x: join([3.5 - x["u"], 10 * (2 - x["v"])]), TWO, method=method)
+    except NoAnswer as refusal:
+        assert "fails its check" in str(refusal) and join is not np.column_stack
+    else:
+        assert found.pf == pytest.approx(0.02298, rel=0.15)
+
+
+def test_subset_simulation_counts_a_plateau_rightly():
+    found = estimate(lambda x: np.minimum(3.5 - x["u"], 1.5), ONE, method="subset")
+    assert found.pf == pytest.approx(pf_from_beta(3.5), rel=0.15)
+
+
+def test_subset_simulation_stops_on_an_endless_plateau():
+    found = estimate(lambda x: np.ones_like(x["u"]), ONE, method="subset")
+    assert found.status == Status.NO_FAILURES and found.evaluations < 20_000 and found.interval[1] > 1e-4
+
+
+@pytest.mark.parametrize("method", ["monte-carlo", "latin-hypercube", "sobol", "importance", "subset"])
+def test_each_samplers_interval_covers_the_truth_over_200_seeds(method):
+    problem = PROBLEMS["four branches" if method in ("importance", "subset") else "saddle"]
+    state = LimitState(problem.margin, cost=4e-5)
+    intervals = [estimate(state, problem.inputs, method=method, seed=seed, cov=0.12).interval for seed in range(200)]
+    assert sum(low <= problem.pf <= high for low, high in intervals) >= 180

@@ -1,0 +1,157 @@
+"""A Gaussian process, learned in batches where it is likeliest to have the margin's sign wrong."""
+
+import math
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from .. import _design_points, _surface
+from .._errors import NoAnswer
+from .._mixture import Mixture
+from .._model import Model
+from .._normal import Array, directions, pf_from_beta
+from .._openturns import latin_hypercube, openturns
+from .._result import Estimate, Status
+
+MOST_INPUTS = 30
+MOST_POINTS = 400
+BATCH = 4  # fixed, so that the answer does not depend on the number of workers
+CHECKS = 6
+# It looks for a limit between these indices. Finding none, it vouches for one less.
+SAFEST, WORST = 7.0, -4.0
+
+
+class _Process:
+    lengths: Array
+
+    def __init__(self, u: Array, margins: Array, previous: "_Process | None") -> None:
+        kept = _apart(u)
+        self.scale, n = float(margins.std()) or 1.0, u.shape[1]
+        with openturns() as ot:
+            kernel = ot.MaternModel(previous.lengths if previous else [6.0] * n, [1.0], 2.5)
+            kernel.setNuggetFactor(1e-9)
+            trend = (ot.LinearBasisFactory if len(kept) > n + 4 else ot.ConstantBasisFactory)(n).build()
+            # A trend that fits exactly would leave the process no variance to estimate.
+            targets = margins[kept] / self.scale + 1e-7 * np.cos(np.arange(len(kept)) ** 2)
+            fitter = ot.GaussianProcessFitter(u[kept], targets[:, None], kernel, trend)
+            fitter.setOptimizationBounds(ot.Interval([1.0] * n, [40.0] * n))
+            search = ot.Cobyla() if n < 3 else ot.TNC()
+            search.setMaximumCallsNumber(150)
+            search.setCheckStatus(False)
+            fitter.setOptimizationAlgorithm(search)
+            try:
+                fitter.run()
+                regression = ot.GaussianProcessRegression(fitter.getResult())
+                regression.run()
+            except (RuntimeError, TypeError) as error:
+                raise NoAnswer(f"no Gaussian process fits these margins ({error}): use auto or chaos") from error
+            result = regression.getResult()
+            self.lengths = np.clip(result.getCovarianceModel().getScale(), 1.01, 39.0)
+            self.mean = partial(_scaled, result.getMetaModel(), self.scale)
+            self._conditional = ot.GaussianProcessConditionalCovariance(result)
+
+    def sd(self, u: Array) -> Array:
+        with openturns() as ot:
+            variance = np.asarray(self._conditional.getConditionalMarginalVariance(ot.Sample(u)))[:, 0]
+        return self.scale * np.sqrt(np.maximum(variance, 1e-16))
+
+
+def _scaled(metamodel: Any, scale: float, u: Array) -> Array:
+    return scale * np.asarray(metamodel(u))
+
+
+def _apart(u: Array) -> list[int]:
+    """Rows that are not almost on an earlier one, which would make the covariance singular."""
+    kept: list[int] = []
+    for row, point in enumerate(u):
+        if not kept or np.linalg.norm(u[kept] - point, axis=1).min() > 0.02:
+            kept.append(row)
+    return kept
+
+
+def _spread_out(u: Array, scores: Array) -> Array:
+    """A batch of high scorers, each of which lowers the scores around it."""
+    batch = []
+    for _ in range(BATCH):
+        batch.append(u[np.argmax(scores)])
+        scores = scores * -np.expm1(-((u - batch[-1]) ** 2).sum(axis=1) / 4)
+    return np.array(batch)
+
+
+def _doubt(model: Model, process: _Process) -> tuple[float | None, Array]:
+    """How far pf could move, as a share of itself, if the surface is two sd off; and where to solve next.
+
+    The share is None if the surface has no limit in range.
+    """
+    rng = model.rng("kriging")
+    points = _design_points.find(_surface.standing_in(model, process.mean))
+    if points and WORST < points[0].beta < SAFEST:
+        centres = np.array([point.u for point in points])
+        u, weights = Mixture(centres, Mixture.around(points).shares).draw(rng, 3000)
+        mean, sd = process.mean(u)[:, 0], process.sd(u)
+        far_side = mean < 0 if points[0].beta > 0 else mean > 0
+        doubt = weights[np.abs(mean) < 2 * sd].sum() / max(weights[far_side].sum(), 1e-300)
+        return doubt, _spread_out(u, weights * ndtr(-np.abs(mean) / sd) + 1e-300 * sd / (sd + np.abs(mean)))
+    side = 1 if process.mean(np.zeros((1, model.dimension)))[0, 0] > 0 else -1
+    u = directions(rng, 3000, model.dimension) * (SAFEST if side > 0 else -WORST)
+    clearance = side * process.mean(u)[:, 0] - 2 * process.sd(u)
+    return None, _spread_out(u, np.exp((clearance.min() - clearance) / (clearance.std() or 1.0)))
+
+
+def run(model: Model) -> Estimate:
+    n = model.dimension
+    if n > MOST_INPUTS:
+        raise NoAnswer(
+            f"kriging takes at most {MOST_INPUTS} random inputs, not {n}: fix the least important, or use form"
+        )
+    model.remembers, model.scouted = True, _surface.SCOUTING_RADIUS
+    if not model.solved:
+        model.modes(np.vstack([np.zeros(n), 2 * ndtri(latin_hypercube(model.rng("kriging"), n + 2, n))]))
+    _surface.scout(model, model.scouted)
+    process, empty_rounds, verdict = None, 0, None
+    while True:
+        u, modes = _surface.training_set(model)
+        process = _Process(u, modes.min(axis=1), process)
+        doubt, batch = _doubt(model, process)
+        empty_rounds = empty_rounds + 1 if doubt is None else 0
+        last = model.left < BATCH + CHECKS + 2 * n or len(u) > MOST_POINTS
+        if empty_rounds > 2 and (beyond := _beyond_reach(model)):
+            return beyond
+        if doubt is not None and (doubt < 2 * model.cov or last) and (found := _surface.sampled(model, process.mean)):
+            verdict = _surface.check(model, found, CHECKS)
+            if verdict.passed or last:
+                built = f"Learned a Gaussian process from {len(u)} solves."
+                return _with_doubt(_surface.concluded(model, "kriging", found, verdict, built), doubt, model)
+        elif last or empty_rounds > 8:
+            raise NoAnswer(f"kriging found no limit that it could vouch for in {len(u)} solves: raise max_evaluations")
+        else:
+            model.modes(batch)
+
+
+def _with_doubt(found: Estimate, doubt: float, model: Model) -> Estimate:
+    assert found.interval
+    width = math.exp(min(doubt, 20) / 2)
+    interval = min(found.interval[0], found.pf / width), min(max(found.interval[1], found.pf * width), 1.0)
+    if doubt < 2 * model.cov:
+        return replace(found, interval=interval)
+    warning = "the budget ran out before the surface was as sure as was asked: raise max_evaluations"
+    return replace(found, interval=interval, status=Status.BUDGET_SPENT, warnings=(warning,))
+
+
+def _beyond_reach(model: Model) -> Estimate | None:
+    """The answer where every solve, the most extreme included, fell on one side."""
+    u, modes = _surface.training_set(model)
+    distances, failed = np.linalg.norm(u, axis=1), modes.min(axis=1) < 0
+    sought = "at the points that a Gaussian process chose as the likeliest to"
+    if not failed[distances < SAFEST - 0.5].any():
+        ceiling = pf_from_beta(SAFEST - 1)
+        warning = f"no solve failed within β = {SAFEST - 0.5:g}, even {sought} fail: pf is below {ceiling:.0e}"
+        return Estimate(0.0, (0.0, ceiling), "kriging", Status.NO_FAILURES, warnings=(warning,))
+    if failed[distances < -WORST - 0.5].all():
+        floor = pf_from_beta(WORST + 1)
+        warning = f"every solve failed down to β = {WORST + 0.5:g}, even {sought} hold: pf is above {floor:.3f}"
+        return Estimate(1.0, (floor, 1.0), "kriging", Status.ALL_FAILED, warnings=(warning,))
+    return None

@@ -1,0 +1,119 @@
+"""Subset simulation, with adaptive conditional sampling (Papaioannou, Betz, Zwirglmaier and Straub, 2015).
+
+OpenTURNS' own miscounts a plateau, and its interval leaves out the correlation between levels. Here a level keeps
+only the samples strictly below its threshold, and the interval comes from independent replicates.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._model import BudgetSpent, Model
+from .._normal import Array
+from .._result import Estimate
+from .._sampling import concluded, lognormal_interval, resampled
+
+CHAIN_LENGTH = 10  # so each level keeps a tenth
+LEAST_REPLICATES = 8
+FLOOR = 1e-16
+ACCEPTANCE = 0.44
+
+
+@dataclass(frozen=True)
+class Descent:
+    """One replicate: its last level's samples and margins, the probability of that level, and how many it took."""
+
+    u: Array
+    margins: Array
+    probability: float
+    levels: int
+
+
+def descend(model: Model, size: int, *, floor: float = FLOOR, to_failure: bool = True) -> Descent:
+    """Descend through ever lower margins until failure is common, the margin is flat, or `floor` is passed."""
+    rng = model.rng("subset")
+    chains = max(size // CHAIN_LENGTH, 1)
+    u = rng.standard_normal((chains * CHAIN_LENGTH, model.dimension))
+    margins, probability, levels, spread = model.margins(u), 1.0, 1, 0.6
+    while probability > floor:
+        threshold = np.partition(margins, chains)[chains]
+        below = np.flatnonzero(margins < threshold)
+        if (to_failure and threshold <= 0) or not len(below):
+            break
+        probability, levels = probability * len(below) / len(u), levels + 1
+        seeds = np.resize(rng.permutation(below), chains)
+        states, values = [u[seeds]], [margins[seeds]]
+        for step in range(1, CHAIN_LENGTH):
+            proposed = math.sqrt(1 - spread**2) * states[-1] + spread * rng.standard_normal(states[-1].shape)
+            found = model.margins(proposed)
+            accepted = found < threshold
+            states.append(np.where(accepted[:, None], proposed, states[-1]))
+            values.append(np.where(accepted, found, values[-1]))
+            spread = min(spread * math.exp((accepted.mean() - ACCEPTANCE) / math.sqrt(step)), 1.0)
+        u, margins = np.vstack(states), np.concatenate(values)
+    return Descent(u, margins, probability, levels)
+
+
+class Replicates:
+    """Replicates that can be carried further."""
+
+    def __init__(self, model: Model, limit: int) -> None:
+        self.model = model
+        self.size = max(min(model.affordable(0.02, 250, 2000), limit // (8 * LEAST_REPLICATES)), 50)
+        self.values: list[float] = []
+        self.ceilings: list[float] = []
+        self.failures = np.empty((0, model.dimension))
+        self.history: list[tuple[int, float, float, float]] = []
+        self.spent = 0
+
+    @property
+    def cov(self) -> float:
+        if len(self.values) < 2 or not any(self.values):
+            return math.inf
+        return float(np.std(self.values, ddof=1) / np.mean(self.values) / math.sqrt(len(self.values)))
+
+    def extend(self, limit: int, cov: float) -> Estimate:
+        """Replicate until the precision is `cov`, or about `limit` evaluations are spent."""
+        while (count := len(self.values)) < LEAST_REPLICATES or (self.cov > cov and any(self.values)):
+            each = self.spent / max(count, 1)
+            if count >= 2 and each > min(limit - self.spent, self.model.left):
+                break
+            wanted = LEAST_REPLICATES if count < LEAST_REPLICATES else count * (self.cov / cov) ** 2
+            self.model.planned = self.model.evaluations + int(min((wanted - count) * each, self.model.left))
+            try:
+                self._replicate()
+            except BudgetSpent:
+                if count < 2:
+                    raise
+                break
+        precise = self.cov <= cov and len(self.values) >= LEAST_REPLICATES
+        step = f"Averaged {len(self.values)} runs of subset simulation, of {self.size:,} samples a level."
+        return replace(concluded("subset", self.history, self.failures, self.spent, precise=precise), steps=(step,))
+
+    def _replicate(self) -> None:
+        before = self.model.evaluations
+        last = descend(self.model, self.size)
+        self.spent += self.model.evaluations - before
+        failed = last.u[last.margins < 0]
+        value = last.probability * len(failed) / len(last.u)
+        if value:
+            weights = [
+                np.full(len(rows), total / max(len(rows), 1))
+                for rows, total in ((self.failures, sum(self.values)), (failed, value))
+            ]
+            self.failures = resampled(
+                self.model.rng("kept"), np.vstack([self.failures, failed]), np.concatenate(weights)
+            )
+        self.values.append(value)
+        self.ceilings.append(max(last.probability * 3.7 * CHAIN_LENGTH / len(last.u), FLOOR))  # if none failed
+        pf, count = float(np.mean(self.values)), len(self.values)
+        if pf == 0:
+            self.history.append((self.model.evaluations, 0.0, 0.0, max(self.ceilings) / count))
+        elif count > 1:
+            cov = max(self.cov, 2 / self.spent)
+            self.history.append((self.model.evaluations, pf, *lognormal_interval(pf, cov, count - 1)))
+
+
+def run(model: Model) -> Estimate:
+    return Replicates(model, model.left).extend(model.left, model.cov)
