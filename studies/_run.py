@@ -10,11 +10,13 @@ from tunnelrisk.reliability import (
     Estimate,
     LimitState,
     Part,
+    SobolIndex,
     SystemEstimate,
     Workers,
     any_failure,
     estimate,
     pf_from_beta,
+    sobol_indices,
 )
 
 from ._case import Case
@@ -29,13 +31,15 @@ from ._study import Source, Study, load
 class RunResult(Result):
     """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
 
-    `system` is the probability that any collapse check fails, or None if the study has none.
+    `system` is the probability that any collapse check fails, or None if the study has none. `sobol` holds
+    each check's Sobol' indices, if they were asked for.
     """
 
     checks: Mapping[str, Estimate]
     low: Mapping[str, Estimate]
     system: SystemEstimate | None
     system_low: SystemEstimate | None
+    sobol: Mapping[str, Mapping[str, SobolIndex]]
 
     _command: ClassVar[str] = "run"
 
@@ -103,6 +107,12 @@ class RunResult(Result):
         ]
         at_failure = {"check": "", "input": "", "unit": "", "mean": ".4g", "at failure": ".4g", "importance": ".0%"}
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
+        variances = [
+            (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
+            for check, indices in self.sobol.items()
+            for name, index in indices.items()
+        ]
+        parts = dict.fromkeys(("first order", "first from", "first to", "total", "total from", "total to"), ".2f")
         tables = [
             table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
             table(
@@ -112,6 +122,12 @@ class RunResult(Result):
                 [*shares.items()],
             ),
             table("design-points", "The likeliest failure", at_failure, points),
+            table(
+                "sobol",
+                "Sobol' indices of the margin, with 95% intervals",
+                {"check": "", "input": ""} | parts,
+                variances,
+            ),
             table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
         ]
         return [found for found in tables if found.rows]
@@ -122,6 +138,8 @@ class RunResult(Result):
             kind = self._kinds[name]
             checks[name] = {"mechanism": kind.mechanism, "collapse": kind.collapse, "side": kind.side, **as_dict(found)}
             checks[name]["share"] = self.system.shares.get(name) if self.system else None
+            if name in self.sobol:
+                checks[name]["sobol"] = {group: vars(index) for group, index in self.sobol[name].items()}
             if name in self.low:
                 checks[name] |= {"pf_low": self.low[name].pf, "low": as_dict(self.low[name])}
         system = None
@@ -137,17 +155,26 @@ class RunResult(Result):
 
 
 def run(
-    study: Source, *, method: str | None = None, seed: int | None = None, workers: Workers | None = None
+    study: Source,
+    *,
+    method: str | None = None,
+    seed: int | None = None,
+    sobol: bool = False,
+    workers: Workers | None = None,
 ) -> RunResult:
     """The probability of failure of each check, and of any collapse. `method` and `seed` override the study's."""
     study = with_analysis(study, method=method, seed=seed)
     workers = workers or Workers(None)
     parts: dict[str, list[Part]] = {}
-    warnings = list(study.warnings)
+    warnings, indices = list(study.warnings), {}
     for case in study._cases():
         with naming(case):
             states = case.check.limit_states(case, workers)
             parts[case.name] = [Part(state, case.inputs, estimated(case, state, workers)) for state in states]
+            if sobol:
+                indices[case.name] = sobol_indices(
+                    states[0], case.inputs, seed=study._document.analysis.seed, workers=workers
+                )
         warnings += [f"{part.limit_state.name}: {text}" for part in parts[case.name] for text in part.estimate.warnings]
         if isinstance(case.check, SupportCheck) and case.support_name:
             warnings += blow_out(case, case.means[case.support_name])
@@ -157,6 +184,7 @@ def run(
     return RunResult(
         checks={name: bounds[0].estimate for name, bounds in parts.items()},
         low={name: bounds[1].estimate for name, bounds in parts.items() if len(bounds) > 1},
+        sobol=indices,
         system=system,
         system_low=joined(study, {name: bounds[-1] for name, bounds in collapse.items() if bracketed}, workers),
         warnings=distinct(warnings, system.warnings if system else ()),

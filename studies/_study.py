@@ -36,11 +36,7 @@ class Study:
         except Fault as fault:
             raise self._refusal(fault) from None
         self.title = self._document.title or Path(source).stem
-        self.warnings = (
-            *notes,
-            *(f"{name}: {warning}" for name, quantity in self._quantities.items() for warning in quantity.warnings),
-            *(text for name, check in self._document.checks.items() for text in check.remarks(self._document, name)),
-        )
+        self.warnings = (*notes, *self._document.remarks())
 
     def changed(self, changes: Mapping[str, Any]) -> Study:
         """A copy with some keys set, such as `{"loads.support": 90, "sand.cohesion.cov": 0.2}`."""

@@ -72,6 +72,7 @@ def _run(
     changes: Changes = None,
     method: Method = None,
     seed: Seed = None,
+    sobol: Annotated[bool, typer.Option("--sobol", help="Add the Sobol' indices of each margin.")] = False,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     as_json: AsJson = False,
@@ -80,7 +81,7 @@ def _run(
     """How likely is failure?"""
     loaded = _load(study, changes)
     with _workers(jobs, scheduler, out) as workers:
-        result = studies.run(loaded, method=method, seed=seed, workers=workers)
+        result = studies.run(loaded, method=method, seed=seed, sobol=sobol, workers=workers)
     _deliver(result, as_json, out)
 
 

@@ -7,6 +7,7 @@ from .._file.spelling import plain
 from .._file.table import Fault, choice
 from .base import Check
 from .face import Face
+from .formula import Formula
 from .roof import Roof
 from .roof_3d import Roof3D
 from .settlement import Settlement
@@ -16,6 +17,7 @@ CHECKS: dict[str, type[Check]] = {
     "roof-3d": Roof3D,
     "face": Face,
     "settlement": Settlement,
+    "formula": Formula,
 }
 
 

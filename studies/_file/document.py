@@ -9,6 +9,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from .._checks import Check, read_check
+from .expression import NAME, RESERVED
 from .quantity import Quantity, Range, quantities
 from .sections import Analysis, Correlation, Layer, Loads, Trough, Tunnel, Water
 from .table import Fault, Path, Table
@@ -72,6 +73,10 @@ class Document(Table):
                 if not getattr(self, table):
                     raise Fault(f"is missing, and the check '{name}' needs it: add it", table)
             check.verify(self, name)
+        for name in self.variables:
+            if not NAME.fullmatch(name) or name.casefold() in RESERVED:
+                problem = "cannot stand in a formula: use letters, digits and _, and no function's name"
+                raise Fault(problem, "variables", name)
         read = {table for check in self.checks.values() for table in (*check.reads, *check.tolerates)}
         unread = (table for table in ("tunnel", "layers", "water", "loads", "trough", "variables") if table not in read)
         self.forbid(*unread, because="no check reads it")
@@ -84,6 +89,14 @@ class Document(Table):
         if sum(quantity.random for _, _, quantity in self.named_quantities()) > MOST_VARIABLES:
             raise Fault(f"more than {MOST_VARIABLES:,} inputs are random: fix the least important", "layers")
         return self
+
+    def remarks(self) -> list[str]:
+        """Warnings that go with every result."""
+        found = [f"{name}: {text}" for name, _, quantity in self.named_quantities() for text in quantity.warnings]
+        readers = [check for check in self.checks.values() if "variables" in check.reads]
+        if spare := [name for name in self.variables if not any(check.uses(name) for check in readers)]:
+            found.append(f"no formula uses {', '.join(spare[:10])}{' and others' * (len(spare) > 10)}")
+        return found + [text for name, check in self.checks.items() for text in check.remarks(self, name)]
 
     def named_quantities(self) -> Iterator[tuple[str, Path, Quantity]]:
         """Each physical number, with the name that correlations and results use, and its place in the file."""
