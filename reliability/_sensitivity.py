@@ -40,8 +40,8 @@ def sobol_indices(
         return {" + ".join(inputs.variables): SobolIndex(1.0, (1.0, 1.0), 1.0, (1.0, 1.0))} if groups else {}
     cheap = _surface.standing_in(model, _stand_in(model)) if model.limit_state.costly else model
     cheap.budget = model.budget
-    size = cheap.affordable(3 / (len(groups) + 2), 1000, 20_000)
-    a, b = model.rng("sobol-indices").standard_normal((2, size, model.dimension))
+    size = cheap.affordable(3 / (len(groups) + 2), 1000, min(50_000, 2**22 // model.dimension))
+    a, b = (ndtri(latin_hypercube(model.rng("sobol-indices"), size, model.dimension)) for _ in range(2))
     margins = np.concatenate([cheap.margins(u) for u in (a, b)] + [cheap.margins(np.where(g, b, a)) for g in groups])
     if not np.isfinite(margins).all() or margins.std() == 0:
         raise NoAnswer("the margin has no finite, non-zero variance to share out: leave out the Sobol' indices")

@@ -64,7 +64,7 @@ def blocks_kept(path):
 def test_a_stopped_run_goes_on_to_the_same_answer(cli, stop):
     Path("s.toml").write_text(CIRCLE)
     # A test runner in the background passes down an ignored SIGINT.
-    start = "import signal; signal.signal(2, signal.default_int_handler); import tunnelrisk.studies.cli as c; c.main()"
+    start = "import signal as s; s.signal(2, s.default_int_handler); import tunnelrisk.studies.cli as c; c.main()"
     with subprocess.Popen(
         [sys.executable, "-c", start, *LONG_RUN, "--out", "out"], stderr=subprocess.PIPE, text=True
     ) as process:
