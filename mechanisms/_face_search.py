@@ -148,6 +148,10 @@ def _attempt(fan: Fan, pool: Pool, count: int, top: int, afresh: bool) -> int:
         y[3 * i + 2] = min(max(y[3 * i + 2] * sine, upper + inset), lower - inset) / sine
     rough_mu = ROUGH_MU * 9 / max(blocks, 9)
     first_mu = rough_mu / MU_RATIO if afresh else 10 * rough_mu  # more smoothing would forget where it came from
+    if afresh and count > 0:  # so would moving before the velocities have settled
+        fan.width_held[0] = True
+        minimise(fan, y, zones, top, first_mu, 5 * rough_mu, pool.factor, pool.room)
+        fan.width_held[0], first_mu = False, rough_mu
     cost = minimise(fan, y, zones, top, first_mu, rough_mu, pool.factor, pool.room)
     cost += (cost_of(fan, y, zones, top, 0.999 * rough_mu, VALUE_ONLY) - cost) / 0.001  # without the terms in μ
     if cost + _regret(fan, y, top) < least + WORTH_FINISHING:
@@ -160,7 +164,7 @@ def _attempt(fan: Fan, pool: Pool, count: int, top: int, afresh: bool) -> int:
 
 @kernel
 def _try_neighbours(fan: Fan, span: Span, pool: Pool, count: int, row: int) -> int:
-    """Try the choices next to one: an end onto or off an interface, the next end onto it, or another top."""
+    """Try the choices next to one: an end onto, off or across an interface, the next end onto it, or another top."""
     y, zones, top = pool.unknowns[row], pool.zones[row], pool.tops[row]
     blocks = len(zones) - 1
     for i in range(1, blocks):
@@ -172,12 +176,19 @@ def _try_neighbours(fan: Fan, span: Span, pool: Pool, count: int, row: int) -> i
             beside = way * (zones[i + way] - zones[i]) > 0
             if not ((touching or beside) and span[0] <= zone <= span[2]):
                 continue
-            for shift in range(2 if upper == lower and 0 < i - way < blocks else 1):
+            for further in range(2):
                 _copy(y, pool.unknowns[count])
                 _copy(zones, pool.zones[count])
                 pool.zones[count, i] = zone
-                if shift:
+                if further and upper == lower and 0 < i - way < blocks:
                     pool.zones[count, i - way] = zones[i]
+                elif further and upper < lower:
+                    pool.zones[count, i] = zone + way / 2
+                if pool.zones[count, i] == int(pool.zones[count, i]):  # start it well clear, or it may only fall back
+                    pool.unknowns[count, 3 * i + 2] = (upper if way < 0 else lower) * 1.07**way / fan.rays[i, 1]
+                    for ray in range(i):
+                        if way < 0 and pool.zones[count, ray] == int(pool.zones[count, ray]):
+                            pool.unknowns[count, 3 * ray + 2] *= min(pool.unknowns[count, 3 * i + 2] / y[3 * i + 2], 1.0)
                 count = _attempt(fan, pool, count, top, MOVED)
     governing = top_cost(fan, ANY_TOP, y[2])[2]
     for octave in range(-3, 4):
@@ -210,7 +221,8 @@ def _best_row(fan: Fan, span: Span, pool: Pool) -> int:
     if first < last:
         _lay_out(fan, span, pool, count, ZERO, NARROWEST_START, 0.0)
         count = _attempt(fan, pool, count, ANY_TOP, AFRESH)
-        for radius in (0.4, 1.5):
+    if last > 0:
+        for radius in (0.55, 1.0, 1.6):
             _lay_out(fan, span, pool, count, blocks, 1.0, -math.log(radius) / (math.pi / 2))
             count = _attempt(fan, pool, count, ANY_TOP, AFRESH)
     for j in range(first, deepest):
@@ -243,6 +255,7 @@ def solve_faces(table: Array, rays: Array, required: Array, unknowns: Array, cod
     strata, size = blank_strata(table), len(unknowns)
     soils, tangents = np.empty((len(strata), SOIL_COLUMNS)), np.empty((2 * len(rays), len(strata)))
     gradient, hessian, local = np.empty(size), np.empty((size, BAND)), np.empty((5, 4))
+    held = np.zeros(1, np.bool_)
     rows = 50 * len(rays) * min(len(strata), 10)
     zones, tried = np.empty((rows, len(rays))), np.empty((rows, size))
     tops, costs, is_open = np.empty(rows, np.int64), np.empty(rows), np.empty(rows, np.bool_)
@@ -273,7 +286,7 @@ def solve_faces(table: Array, rays: Array, required: Array, unknowns: Array, cod
             scale = max(scale, stress + surcharge + strength)
         _scale_strata(strata, count, cover, height, scale, soils)
         tangents.fill(1.0)
-        fan = Fan(strata, soils, rays, cover, height, surcharge, scale, tangents, gradient, hessian, local)
+        fan = Fan(strata, soils, rays, cover, height, surcharge, scale, tangents, held, gradient, hessian, local)
         best = _best_row(fan, (first, last, deepest), pool)
         if best >= 0 and math.isfinite(pool.costs[best]):
             # As its radii vanish the fan becomes a skin that parts in tension, a limit that Newton cannot reach.

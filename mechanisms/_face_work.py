@@ -16,6 +16,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._compiled import NO, YES, ZERO, hot, kernel
 from ._crown import CHIMNEY_TOP
@@ -47,6 +48,7 @@ class Fan(NamedTuple):
     surcharge: float
     scale: float  # the unit of stress
     tangents: Array  # the last σ′ + σt on each line in each stratum, to start from
+    width_held: NDArray[np.bool_]  # one flag: r0 is not to move
     gradient: Array
     hessian: Array
     local: Array
@@ -266,4 +268,6 @@ def cost_of(fan: Fan, y: Array, zones: Array, top: int, mu: float, derivatives: 
             ray, part = divmod(unknown, 3)
             if unknown == 0 or (ray == blocks and part != 1) or (part == 2 and zones[ray] > int(zones[ray])):
                 _hold(fan, unknown)
+        if fan.width_held[0]:
+            _hold(fan, ZERO + 2)
     return cost + v0 * unit + barrier
