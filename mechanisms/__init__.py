@@ -10,12 +10,17 @@ from ._solution import Block, Solution, SolveError, Status
 from ._trough import GaussianTrough, Movement, StochasticTrough, Trough
 
 if TYPE_CHECKING:
+    from ._bounds import Bound, Bounds, face_fe, section_fe
     from ._face import face, face_block
     from ._roof import roof, roof_block
     from ._roof_3d import roof_3d, roof_3d_block
 
 # Solvers load on first use, so that reading a study costs no import of Numba or Matplotlib.
 _LAZY = {
+    "Bound": "._bounds",
+    "Bounds": "._bounds",
+    "section_fe": "._bounds",
+    "face_fe": "._bounds",
     "face": "._face",
     "face_block": "._face",
     "roof": "._roof",
@@ -26,6 +31,8 @@ _LAZY = {
 
 __all__ = [
     "Block",
+    "Bound",
+    "Bounds",
     "Envelope",
     "GaussianTrough",
     "Ground",
@@ -42,11 +49,13 @@ __all__ = [
     "dilatancy_from_angle",
     "face",
     "face_block",
+    "face_fe",
     "roof",
     "roof_3d",
     "roof_3d_block",
     "roof_block",
     "safety_factor",
+    "section_fe",
 ]
 
 

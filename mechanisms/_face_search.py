@@ -188,7 +188,9 @@ def _try_neighbours(fan: Fan, span: Span, pool: Pool, count: int, row: int) -> i
                     pool.unknowns[count, 3 * i + 2] = (upper if way < 0 else lower) * 1.07**way / fan.rays[i, 1]
                     for ray in range(i):
                         if way < 0 and pool.zones[count, ray] == int(pool.zones[count, ray]):
-                            pool.unknowns[count, 3 * ray + 2] *= min(pool.unknowns[count, 3 * i + 2] / y[3 * i + 2], 1.0)
+                            pool.unknowns[count, 3 * ray + 2] *= min(
+                                pool.unknowns[count, 3 * i + 2] / y[3 * i + 2], 1.0
+                            )
                 count = _attempt(fan, pool, count, top, MOVED)
     governing = top_cost(fan, ANY_TOP, y[2])[2]
     for octave in range(-3, 4):

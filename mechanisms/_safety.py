@@ -6,14 +6,14 @@ from functools import cache
 
 from ._solution import SolveError
 
-LARGEST_FACTOR = 1000.0
-
 
 class NoSafetyFactor(SolveError):
     """No change of shear strength brings the opening to its limit under this support."""
 
 
-def safety_factor(required: Callable[[float], float], support: float, *, tolerance: float = 1e-8) -> float:
+def safety_factor(
+    required: Callable[[float], float], support: float, *, tolerance: float = 1e-8, largest: float = 1000.0
+) -> float:
     """The F for which ground of strength τ/F needs exactly `support`.
 
     `required(F)` is the support needed in kPa, which never falls as F rises. For the roof it is
@@ -29,15 +29,15 @@ def safety_factor(required: Callable[[float], float], support: float, *, toleran
         return min(value, 1e6)
 
     stands = excess(0.0) <= 0
-    near, limit = 0.0, math.log(LARGEST_FACTOR)
-    for reach in (0.4, 1.2, 3.0, limit):
+    near, limit = 0.0, math.log(largest)
+    for reach in sorted({min(reach, limit) for reach in (0.4, 1.2, 3.0, limit)}):
         far = reach if stands else -reach
         if (excess(far) <= 0) != stands:
             return math.exp(brentq(excess, near, far, xtol=tolerance))
         near = far
     raise NoSafetyFactor(
-        "the support holds the ground even with next to no shear strength"
+        f"the support holds the ground even with 1/{largest:g} of its shear strength"
         if stands
-        else "no shear strength makes up for this support, which is too low to hold back the water or the "
-        "ground's own weight in tension"
+        else f"even {largest:g} times the shear strength does not make up for this support, which may be too low to "
+        "hold back the water"
     )

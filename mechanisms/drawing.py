@@ -1,15 +1,22 @@
 """Scale drawings of one sample's ground, opening and mechanism. Each function returns a Matplotlib figure."""
 
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
+from matplotlib.tri import Triangulation
 
 from ._ground import Array, Ground
 from ._opening import Opening
 from ._solution import Block
 from ._trough import Trough
+
+if TYPE_CHECKING:
+    from ._bounds import Bounds
 
 _SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
 _BLOCK, _WATER, _INK = "#c8452f", "#1f6fb2", "#333333"
@@ -58,6 +65,42 @@ def solid(ground: Ground, opening: Opening, block: Block) -> Figure:
     view.set_box_aspect((2 * reach, 2 * reach, bottom), zoom=0.92)
     view.view_init(elev=14)
     view.locator_params(nbins=4)
+    return figure
+
+
+def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
+    """The kinematic bound's mechanism as speeds and directions, with the mesh that found it."""
+    figure = Figure(figsize=(7, 5.6), layout="constrained")
+    axes = figure.subplots()
+    nodes, triangles, velocities = bounds.mechanism()
+    speeds = np.linalg.norm(velocities, axis=1)
+    corners = nodes[triangles]
+    areas = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1]))
+    # The few fastest nodes sit at corners, so the scale is set by the ground that moves.
+    typical = speeds[triangles].mean(axis=1)
+    speeds = np.minimum(speeds / (1.5 * np.average(typical, weights=areas * typical)), 1)
+    moving, height = nodes[speeds > 0.05], float(opening.height)
+    bottom = max(moving[:, 1].max(), float(opening.cover) + height) + 0.4 * height
+    reach = max(np.abs(moving[:, 0]).max() + 0.4 * height, 0.55 * bottom, 0.8 * float(opening.width))
+    _ground(axes, ground, -reach, reach, bottom)
+    colours = LinearSegmentedColormap.from_list("speed", [to_rgba(_BLOCK, 0.0), to_rgba(_BLOCK, 0.9)])
+    for side in (1,) if bounds.heading else (1, -1):
+        half = Triangulation(side * nodes[:, 0], nodes[:, 1], triangles)
+        shading = axes.tripcolor(half, speeds, cmap=colours, vmin=0, vmax=1, zorder=2, rasterized=True)
+        shading.set_alpha(None)  # leave it to the colour map
+    axes.triplot(*nodes.T, triangles, color=_INK, lw=0.15, alpha=0.5, zorder=2, rasterized=True)
+    cells = np.round(nodes / (reach / 14))
+    shown = np.unique(cells, axis=0, return_index=True)[1]
+    shown, mirror = shown[speeds[shown] > 0.05], [1 if bounds.heading else -1, 1]
+    arrows = velocities[shown] * (speeds[shown] ** 0.5 / np.linalg.norm(velocities[shown], axis=1))[:, None] * mirror
+    axes.quiver(
+        *(nodes[shown] * mirror).T, *arrows.T, angles="xy", scale_units="xy", scale=13 / reach, width=0.003, zorder=4
+    )
+    _heading(axes, opening, -reach) if bounds.heading else _opening(axes, opening)
+    low, high = bounds.kinematic.required_support, bounds.static.required_support
+    needs = f"Needs {low:.1f} to {high:.1f} kPa" if np.isfinite(low) else "No uniform pressure holds"
+    axes.set_title(f"{needs} ({bounds.triangles:,} triangles)", fontsize=10)
+    figure.colorbar(shading, label="relative speed at collapse", shrink=0.6)
     return figure
 
 

@@ -127,5 +127,5 @@ def test_the_safety_factor_matches_its_closed_form_or_is_said_not_to_exist():
         return roof(ground.weakened(factor), opening).required_support
 
     assert safety_factor(needs, 80) == pytest.approx((2.5 * (80 / 60 + 1)) ** (1 / 1.5) * 100 / (22 * 12))
-    with pytest.raises(NoSafetyFactor, match="next to no shear strength"):
+    with pytest.raises(NoSafetyFactor, match="even with 1/1000"):
         safety_factor(needs, 22 * 60)

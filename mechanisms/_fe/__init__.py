@@ -1,0 +1,1 @@
+"""Finite element limit analysis in plane strain. docs/bounds.md gives the method."""
