@@ -27,7 +27,13 @@ def at_least(what, ratio, target, detail=""):
 
 
 def at_most(what, figure, target, unit, detail=""):
-    report(what, f"{figure:.3g}{unit}", f"≤ {target:g}{unit}", figure <= target, detail)
+    report(
+        what,
+        f"{figure:.4g}{unit}" if figure > 999 else f"{figure:.3g}{unit}",
+        f"≤ {target:g}{unit}",
+        figure <= target,
+        detail,
+    )
 
 
 def in_fresh_process(script):

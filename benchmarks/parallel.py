@@ -34,6 +34,11 @@ def main():
         lambda workers: estimate(state, inputs, method="monte-carlo", max_evaluations=80, workers=workers),
     )
     compare("the face", sampling(studies.load(studies.examples()["face"]), 10_000))
+    section = studies.load(studies.examples()["main"], {"checks.roof": None})
+    [case] = section._cases()
+    static = case.check.limit_states(case, Workers(2))[0]
+    options = {"method": "monte-carlo", "max_evaluations": 12}
+    compare("finite elements", lambda workers: estimate(static, case.inputs, workers=workers, **options), 1)
 
 
 if __name__ == "__main__":

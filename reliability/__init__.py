@@ -1,7 +1,7 @@
 """Random variables and estimators of failure probability, for any limit state. Knows no tunnel."""
 
 from ._errors import InputError, NoAnswer
-from ._estimate import METHODS, estimate
+from ._estimate import METHODS, critical_values, estimate
 from ._inputs import Correlation, Inputs
 from ._limit_state import LimitState
 from ._normal import beta_from_pf, pf_from_beta
@@ -27,6 +27,7 @@ __all__ = [
     "Workers",
     "any_failure",
     "beta_from_pf",
+    "critical_values",
     "estimate",
     "pf_from_beta",
     "sobol_indices",

@@ -1,6 +1,7 @@
 """The way in to every method."""
 
 import importlib
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from ._inputs import Inputs
 from ._limit_state import LimitState, Margin
 from ._model import Model
 from ._result import DesignPoint, Estimate, Status
+from ._walk import walk
 from ._workers import Workers
 
 METHODS = (
@@ -44,8 +46,21 @@ def estimate(
     if method in _SAMPLERS and model.limit_state.costly:
         _refuse_endless(model, method, max_evaluations)
     found = importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
-    found = replace(found, evaluations=model.evaluations)
+    found = replace(found, evaluations=model.evaluations, warnings=(*model.limit_state.warnings, *found.warnings))
     return described(found, inputs, found._points[0]) if found._points else found
+
+
+def critical_values(
+    limit_state: LimitState | Margin, inputs: Inputs, *, beta: float | None = None, workers: Workers | None = None
+) -> Mapping[str, float]:
+    """Roughly the design point or, given `beta`, the inputs of least margin at that index. It takes a few gradients.
+
+    Use it to prepare a solver, as by meshing, for the part of the inputs' range that matters.
+    """
+    model = prepare(limit_state, inputs, seed=0, cov=0.5, max_evaluations=None, workers=workers)
+    found = walk(model, beta) if model.dimension else None
+    u = found.u if found else np.zeros(model.dimension)
+    return {name: float(values[0]) for name, values in inputs.from_standard(u[None]).items()}
 
 
 def prepare(

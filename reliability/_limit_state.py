@@ -23,6 +23,7 @@ class LimitState:
         lie close to it. Where it is given, a gradient costs one solve.
     explain: the reason why the solve fails for one sample.
     name: labels progress and messages.
+    warnings: go with each of its estimates.
     fingerprint: any text that changes whenever `margin` does. Checkpoints keep only limit states that have one.
     """
 
@@ -33,6 +34,7 @@ class LimitState:
     nearby: Margin | None = None
     explain: Callable[[Mapping[str, Array]], str] | None = None
     name: str = "limit state"
+    warnings: tuple[str, ...] = ()
     fingerprint: str | None = None
 
     @property

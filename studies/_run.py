@@ -14,6 +14,7 @@ from tunnelrisk.reliability import (
     SystemEstimate,
     Workers,
     any_failure,
+    beta_from_pf,
     estimate,
     pf_from_beta,
     sobol_indices,
@@ -63,16 +64,17 @@ class RunResult(Result):
         if not self._studies[0].inputs.dimension:
             return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
         text = f"The probability of {'collapse' if self._side else 'failure'} is {_figure(system)}"
-        if self.system_low:
+        if self._side == "unsafe":
+            text += ", which rests on a block mechanism and so errs on the unsafe side"
+        elif self.system_low:
             text += f" by the safe-side bound, and {_figure(self.system_low)} by the unsafe-side one"
-        elif self._side:
-            text += " by block mechanisms, which err on the unsafe side"
         target = self._studies[0]._document.analysis.target
         if target is None:
             return f"{text}."
         low, high = system.interval or (system.pf, system.pf)
         if low > pf_from_beta(target):
-            return f"{text}. It misses the target of β = {target:g}."
+            unproven = self._side == "safe" and self.system_low and self.system_low.beta >= target
+            return f"{text}. It {'is not shown to meet' if unproven else 'misses'} the target of β = {target:g}."
         if high > pf_from_beta(target):
             return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
         if self._side == "unsafe":
@@ -91,13 +93,13 @@ class RunResult(Result):
     def _tables(self) -> list[Table]:
         columns = {"check": "", "side": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
         rows: list[tuple[Any, ...]] = [
-            (name, side, found.pf, found.beta, *(found.interval or (None, None)), found.evaluations, str(found.status))
+            (name, side, *_cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
             for name, side, found in self._labelled()
         ]
         shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
         if self.system and shares:
             ends = self.system.interval or (None, None)
-            rows.append(("any collapse", self._side, self.system.pf, self.system.beta, *ends, None, None))
+            rows.append(("any collapse", self._side, *_cells(self.system), *ends, None, None))
         study = self._studies[0]
         points = [
             (check, name, study._quantities[name].unit or None, study.inputs.means[name], value, found.importance[name])
@@ -217,13 +219,25 @@ def joined(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemE
 
 def side_of(study: Study) -> str | None:
     """The side on which the system errs: safe only if a safe-side bound stands behind every block."""
-    sides = {check.side for check in study._document.checks.values()} - {None}
-    return "unsafe" if "unsafe" in sides else "safe" if sides else None
+    checks = study._document.checks.values()
+    if not all(check.is_bounded(study._document) for check in checks):
+        return "unsafe"
+    return "safe" if any(check.side for check in checks) else None
 
 
 def as_dict(found: Estimate) -> dict[str, Any]:
     keys = ("pf", "beta", "interval", "method", "evaluations", "status", "design_point", "importance")
     return {key: getattr(found, key) for key in (*keys, "validation_error", "steps")}
+
+
+def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
+    """pf and β, or the limits that are all that is known of them."""
+    low, high = found.interval or (found.pf, found.pf)
+    if found.pf == 0 < high < 1:
+        return f"< {probability(high)}", f"> {beta_from_pf(high):.1f}"
+    if found.pf == 1 > low > 0:
+        return f"> {probability(low)}", f"< {beta_from_pf(low):.1f}"
+    return found.pf, found.beta
 
 
 def _figure(found: Estimate | SystemEstimate) -> str:

@@ -13,6 +13,8 @@ from samples import CIRCLE
 from tunnelrisk.reliability import InputError, Inputs, LimitState, NoAnswer, Variable, Workers, estimate
 
 ONE = Inputs({"u": Variable("normal", mean=0, sd=1)})
+# A test runner in the background passes down an ignored SIGINT.
+START = "import signal as s; s.signal(2, s.default_int_handler); import tunnelrisk.studies.cli as c; c.main()"
 LONG_RUN = ["run", "s.toml", "--method", "monte-carlo", "--set", "analysis.cov=0.009", "--jobs", "1", "--json"]
 
 
@@ -63,10 +65,8 @@ def blocks_kept(path):
 @pytest.mark.parametrize("stop", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_a_stopped_run_goes_on_to_the_same_answer(cli, stop):
     Path("s.toml").write_text(CIRCLE)
-    # A test runner in the background passes down an ignored SIGINT.
-    start = "import signal as s; s.signal(2, s.default_int_handler); import tunnelrisk.studies.cli as c; c.main()"
     with subprocess.Popen(
-        [sys.executable, "-c", start, *LONG_RUN, "--out", "out"], stderr=subprocess.PIPE, text=True
+        [sys.executable, "-c", START, *LONG_RUN, "--out", "out"], stderr=subprocess.PIPE, text=True
     ) as process:
         while blocks_kept("out/checkpoint.sqlite") < 10 and process.poll() is None:
             time.sleep(0.01)
@@ -91,7 +91,8 @@ def test_a_script_needs_no_main_guard(python):
 from tunnelrisk.reliability import *
 inputs = Inputs({"u": Variable("normal", mean=0, sd=1)})
 state = LimitState(lambda x: 2 - x["u"], cost=1e-4)
-print(estimate(state, inputs, method="monte-carlo", workers=Workers(2)) == estimate(state, inputs, method="monte-carlo"))
+one, two = (estimate(state, inputs, method="monte-carlo", workers=Workers(jobs)) for jobs in (1, 2))
+print(one == two)
 """
     assert python(script) == "True\n"
 

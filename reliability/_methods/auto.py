@@ -13,6 +13,7 @@ from .._model import BudgetSpent, Model
 from .._normal import Array
 from .._result import DesignPoint, Estimate, Status
 from .._sampling import cov_of
+from .._walk import walk
 from . import form, importance, kriging, subset
 from .monte_carlo import Count
 
@@ -25,16 +26,15 @@ def run(model: Model) -> Estimate:
 
 
 def _costly(model: Model) -> Estimate:
-    points = _design_points.of_each_mode(model) if model.limit_state.nearby else []
-    if points and model.dimension > kriging.MOST_INPUTS:
+    if model.limit_state.nearby and model.dimension > kriging.MOST_INPUTS:
         return form.run(model)
-    found = kriging.run(model)
-    steps = ["The solver is too costly to sample, so a response surface stands in for it.", *found.steps]
-    if points:
-        steps.append(f"FORM, on the solver's own gradients, gives β = {points[0].beta:.2f}.")
-        if found._points and found._points[0].beta > points[0].beta + 0.25:
-            return _unconfirmed(replace(found, steps=tuple(steps)), form.run(model))
-    return replace(found, steps=tuple(steps))
+    lead = walk(model) if model.limit_state.nearby else None
+    found = kriging.run(model, lead.beta if lead else 0.0)
+    found = replace(found, steps=("The solver is too costly to sample, so a response surface stands in.", *found.steps))
+    if lead is None or not lead.settled or not found._points:
+        return found
+    found = replace(found, steps=(*found.steps, f"FORM, on the solver's own gradients, gives β ≈ {lead.beta:.1f}."))
+    return _unconfirmed(found, form.run(model)) if found._points[0].beta > lead.beta + 0.3 else found
 
 
 def _cheap(model: Model) -> Estimate:

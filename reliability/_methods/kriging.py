@@ -101,13 +101,13 @@ def _doubt(model: Model, process: _Process) -> tuple[float | None, Array]:
     return None, _spread_out(u, np.exp((clearance.min() - clearance) / (clearance.std() or 1.0)))
 
 
-def run(model: Model) -> Estimate:
+def run(model: Model, expected_beta: float = 0.0) -> Estimate:
     n = model.dimension
     if n > MOST_INPUTS:
         raise NoAnswer(
             f"kriging takes at most {MOST_INPUTS} random inputs, not {n}: fix the least important, or use form"
         )
-    model.remembers, model.scouted = True, _surface.SCOUTING_RADIUS
+    model.remembers, model.scouted = True, max(_surface.SCOUTING_RADIUS, min(expected_beta + 0.9, SAFEST))
     if not model.solved:
         model.modes(np.vstack([np.zeros(n), 2 * ndtri(latin_hypercube(model.rng("kriging"), n + 2, n))]))
     _surface.scout(model, model.scouted)
@@ -120,7 +120,7 @@ def run(model: Model) -> Estimate:
         last = model.left < BATCH + CHECKS + 2 * n or len(u) > MOST_POINTS
         if empty_rounds > 2 and (beyond := _beyond_reach(model)):
             return beyond
-        if doubt is not None and (doubt < 2 * model.cov or last) and (found := _surface.sampled(model, process.mean)):
+        if doubt is not None and (doubt < 4 * model.cov or last) and (found := _surface.sampled(model, process.mean)):
             verdict = _surface.check(model, found, CHECKS)
             if verdict.passed or last:
                 built = f"Learned a Gaussian process from {len(u)} solves."
@@ -135,7 +135,7 @@ def _with_doubt(found: Estimate, doubt: float, model: Model) -> Estimate:
     assert found.interval
     width = math.exp(min(doubt, 20) / 2)
     interval = min(found.interval[0], found.pf / width), min(max(found.interval[1], found.pf * width), 1.0)
-    if doubt < 2 * model.cov:
+    if doubt < 4 * model.cov:
         return replace(found, interval=interval)
     warning = "the budget ran out before the surface was as sure as was asked: raise max_evaluations"
     return replace(found, interval=interval, status=Status.BUDGET_SPENT, warnings=(warning,))

@@ -7,6 +7,7 @@ from .._file.spelling import plain
 from .._file.table import Fault, choice
 from .base import Check
 from .face import Face
+from .finite_element import FaceFE, SectionFE
 from .formula import Formula
 from .roof import Roof
 from .roof_3d import Roof3D
@@ -16,6 +17,8 @@ CHECKS: dict[str, type[Check]] = {
     "roof": Roof,
     "roof-3d": Roof3D,
     "face": Face,
+    "section-fe": SectionFE,
+    "face-fe": FaceFE,
     "settlement": Settlement,
     "formula": Formula,
 }

@@ -54,6 +54,10 @@ class Check(Table, ABC):
         """Whether it counts in the system. A serviceability check does not."""
         return True
 
+    def is_bounded(self, document: Document) -> bool:
+        """False if it errs on the unsafe side and the study has no safe-side check of the same collapse."""
+        return True
+
     def uses(self, name: str) -> bool:
         """Whether it depends on this input of a table that it reads."""
         return True

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 class BlockCheck(SupportCheck):
     side: ClassVar[str | None] = "unsafe"
+    bounded_by: ClassVar[str] = "section-fe"
+    shortfall: ClassVar[str] = "It misses the walls and the floor, so a circle in soil often needs twice its support"
 
     @abstractmethod
     def solution(self, case: Case, ground: Ground, values: Values) -> Solution: ...
@@ -39,10 +41,15 @@ class BlockCheck(SupportCheck):
     def cost(self, case: Case) -> float:
         """Roughly the seconds that a sample takes."""
 
+    def is_bounded(self, document: Document) -> bool:
+        return any(check.mechanism == self.bounded_by for check in document.checks.values())
+
     def remarks(self, document: Document, name: str) -> list[str]:
+        if self.is_bounded(document):
+            return [f"{name}: a block mechanism errs on the unsafe side; design on the {self.bounded_by} bound"]
         return [
-            f"{name}: a block mechanism errs on the unsafe side: the true support needed and the true probability "
-            "of collapse are higher than its figures"
+            f"{name}: a block mechanism errs on the unsafe side. {self.shortfall}, and the true probability of "
+            f'collapse can be higher by orders of magnitude. Add a check with mechanism = "{self.bounded_by}"'
         ]
 
     def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:

@@ -23,6 +23,8 @@ MOST_BLOCKS = 100
 class Face(BlockCheck):
     blocks: int = Field(default=9, ge=1, le=MOST_BLOCKS)
 
+    bounded_by: ClassVar[str] = "face-fe"
+    shortfall: ClassVar[str] = "A face in dry soil often needs a fifth more than its support"
     assumptions: ClassVar[str] = (
         "Rigid blocks slide into the heading under a falling roof block, in plane strain. The lining stands."
     )

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tunnelrisk.mechanisms import NoSafetyFactor
+from tunnelrisk.mechanisms import NoSafetyFactor, SolveError
 from tunnelrisk.reliability import LimitState, Workers
 
 from .._file.quantity import Quantity, Range
@@ -39,6 +39,7 @@ class Solver:
     nearby: Callable[[Values], Array] | None = None
     label: str = ""
     identity: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 class SupportCheck(Check):
@@ -74,6 +75,8 @@ class SupportCheck(Check):
             return self.safety_factor(case, case.means[case.support_name]), []
         except NoSafetyFactor as reason:
             return None, [f"{case.name}: no safety factor exists, as {reason}"]
+        except SolveError as reason:
+            return None, [f"{case.name}: the safety factor was not found: in the weakened ground {reason}"]
 
 
 def factored(case: Case, values: Values, required: Array) -> Array:
@@ -91,6 +94,7 @@ def limit_state(case: Case, solver: Solver, support: float | None = None) -> Lim
         nearby=partial(_margin, case, solver.nearby, support) if solver.nearby else None,
         explain=solver.explain,
         name=f"{case.name} {solver.label}".strip(),
+        warnings=solver.warnings,
         fingerprint=case.fingerprint(solver.label, solver.identity, support),
     )
 

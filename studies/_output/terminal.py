@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from .._result import Result
 
 QUIET_SECONDS = 1.0
-LOG_EVERY = 5.0
+LOG_EVERY = 10.0
 
 
 def literal(text: str, style: str = "") -> Text:
@@ -51,7 +51,7 @@ def progress_bar(console: Console) -> Iterator[Callable[[str, int, int], None]]:
     )
     bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
     task = bar.add_task("")
-    due = time.monotonic() + QUIET_SECONDS
+    due = time.monotonic() + (QUIET_SECONDS if console.is_terminal else LOG_EVERY / 2)
 
     def update(name: str, done: int, planned: int) -> None:
         nonlocal due
@@ -62,7 +62,7 @@ def progress_bar(console: Console) -> Iterator[Callable[[str, int, int], None]]:
             bar.update(task, description=literal(name).plain, completed=done, total=planned)
         else:
             due = time.monotonic() + LOG_EVERY
-            console.print(literal(f"{name}: {done:,} of {planned:,} done"))
+            console.print(literal(f"{name}: {done:,} done, of {planned:,} planned so far"))
 
     try:
         yield update
