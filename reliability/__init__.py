@@ -2,6 +2,7 @@
 
 from ._errors import InputError, NoAnswer
 from ._estimate import METHODS, critical_values, estimate
+from ._fragility import Fragility, fragility
 from ._inputs import Correlation, Inputs
 from ._limit_state import LimitState
 from ._normal import beta_from_pf, pf_from_beta
@@ -15,6 +16,7 @@ __all__ = [
     "METHODS",
     "Correlation",
     "Estimate",
+    "Fragility",
     "InputError",
     "Inputs",
     "LimitState",
@@ -29,6 +31,7 @@ __all__ = [
     "beta_from_pf",
     "critical_values",
     "estimate",
+    "fragility",
     "pf_from_beta",
     "sobol_indices",
 ]

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import copy
 import hashlib
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -47,6 +49,18 @@ class Model:
     @property
     def left(self) -> int:
         return self.budget - self.evaluations
+
+    def shifted(self, capacity: float) -> Model:
+        """The model of the margin plus a constant. It goes on from this one's count, streams and solves."""
+        state, other = self.limit_state, copy.copy(self)
+        other.limit_state = replace(
+            state,
+            margin=partial(_plus, state.margin, capacity),
+            nearby=partial(_plus, state.nearby, capacity) if state.nearby else None,
+            fingerprint=state.fingerprint and f"{state.fingerprint} + {capacity!r}",
+        )
+        other.solved, other._slopes = [(u, modes + capacity) for u, modes in self.solved], {}
+        return other
 
     def rng(self, purpose: str) -> np.random.Generator:
         """The stream for one purpose. Only this process draws, so workers cannot change an answer."""
@@ -146,6 +160,10 @@ class Model:
             self.evaluations += solves[index]
             self.workers._progress(state.name, self.evaluations, planned)
         return [results[index] for index in range(len(blocks))]
+
+
+def _plus(margin: Margin, capacity: float, values: Mapping[str, Array]) -> Array:
+    return np.add(margin(values), capacity)
 
 
 def _modes(margin: Margin, inputs: Inputs, u: Array) -> Array:

@@ -30,11 +30,15 @@ class Part:
 
 @dataclass(frozen=True)
 class SystemEstimate:
-    """`shares` holds the share of the system's failures in which each part fails. They overlap, so may sum past 1."""
+    """`shares` holds the share of the system's failures in which each part fails. They overlap, so may sum past 1.
+
+    `alone` holds the share of each part's failures in which no likelier part fails.
+    """
 
     pf: float
     interval: tuple[float, float] | None
     shares: Mapping[str, float]
+    alone: Mapping[str, float]
     warnings: tuple[str, ...] = ()
 
     @property
@@ -48,8 +52,8 @@ def any_failure(
     """Join estimates into that of their series system. A costly part is stood in for by its response surface."""
     ordered = sorted(parts.items(), key=lambda item: -item[1].estimate.pf)
     rng = np.random.default_rng([seed, len(parts)])
-    pf, low, high, warnings = 0.0, 0.0, 0.0, set()
-    for place, (_, part) in enumerate(ordered):
+    pf, low, high, warnings, alones = 0.0, 0.0, 0.0, set(), {}
+    for place, (own, part) in enumerate(ordered):
         found, alone, least, most = part.estimate, 1.0, 1.0, 1.0
         if place and found.pf and pf < 1:
             z = _completed(rng, found._failures, part.inputs, inputs)
@@ -63,11 +67,12 @@ def any_failure(
             alone, independent = float(survives.mean()), len(np.unique(found._failures, axis=0))
             fewest, most = binomial_interval(round(alone * independent), independent)
             least, most = min(least, fewest, alone), max(most, alone)
+        alones[own] = alone
         ends = found.interval or (found.pf, found.pf)
         pf, low, high = min(pf + alone * found.pf, 1.0), low + least * ends[0], high + most * ends[1]
     interval = (min(low, pf), min(high, 1.0)) if all(part.estimate.interval for part in parts.values()) else None
     shares = {name: part.estimate.pf / pf if pf else 0.0 for name, part in parts.items()}
-    return SystemEstimate(pf, interval, shares, tuple(sorted(warnings)))
+    return SystemEstimate(pf, interval, shares, alones, tuple(sorted(warnings)))
 
 
 def _places(some: Inputs, inputs: Inputs) -> list[int]:

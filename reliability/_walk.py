@@ -39,9 +39,7 @@ def walk(model: Model, radius: float | None = None) -> Waypoint | None:
         # A margin that steepens makes the first step overshoot, into ground that may be slow to solve.
         furthest = FURTHEST if step else 4.0
         ahead = direction * (np.clip(beta, -furthest, furthest) if radius is None else radius)
-        found = Waypoint(
-            u, float(margins[mode]), beta, bool(np.linalg.norm(ahead - u) < 0.15 * max(np.linalg.norm(u), 1))
-        )
+        found = Waypoint(u, float(margins[mode]), beta, bool(np.linalg.norm(ahead - u) < 0.15 * max(math.hypot(*u), 1)))
         if found.settled and (step or abs(beta) < 4):
             break
         # Where the limit bends, the plain iteration swings from side to side; so it turns only halfway.

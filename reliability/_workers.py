@@ -53,10 +53,10 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._open.close()
 
-    def map(self, tasks: Sequence[Task], *, name: str = "tasks", threads: bool = False) -> list[Any]:
-        """The results of calling each task, in order. Use threads for tasks that release the interpreter's lock."""
+    def map(self, tasks: Sequence[Task], *, name: str = "tasks", keys: Sequence[str] = ()) -> list[Any]:
+        """The results of calling each task, in order. With a key for each, results that are arrays are checkpointed."""
         results = {}
-        for index, result in self._run(dict(enumerate(tasks)), threads):
+        for index, result in self._kept_map(tasks, (lambda i: keys[i].encode()) if keys else None, threads=False):
             results[index] = result
             self._progress(name, len(results), len(tasks))
         return [results[index] for index in range(len(tasks))]

@@ -81,7 +81,7 @@ def _by_weighting(model: Model, count: Count, points: list[DesignPoint]) -> Esti
         points = _design_points.with_those_behind(model, points, failures)
         if points or len(failures):
             limit = min(model.affordable(10, 20_000, 2_000_000), model.left // 2 if check else model.left)
-            weighted = importance.sample(model, _mixture(model, points, failures), model.cov, limit)
+            weighted = importance.sample(model, mixture(model, points, failures), model.cov, limit)
     settled = weighted and weighted.status == Status.CONVERGED
     if check and check.pf and not (weighted and settled and _agree(weighted, check)):
         check = levels.extend(levels.spent + model.left // 2, model.cov)
@@ -100,7 +100,7 @@ def _by_weighting(model: Model, count: Count, points: list[DesignPoint]) -> Esti
     return _unconfirmed(best, other)
 
 
-def _mixture(model: Model, points: Sequence[DesignPoint], failures: Array) -> Mixture:
+def mixture(model: Model, points: Sequence[DesignPoint], failures: Array) -> Mixture:
     """Centres at the design points, and among any failures that they leave unexplained."""
     strays = _design_points.unexplained(points, failures)
     if not len(strays):

@@ -81,10 +81,12 @@ def _spread_out(u: Array, scores: Array) -> Array:
     return np.array(batch)
 
 
-def _doubt(model: Model, process: _Process) -> tuple[float | None, Array]:
+def _doubt(
+    model: Model, process: _Process, history: list[tuple[int, float, float, float]]
+) -> tuple[float | None, Array]:
     """How far pf could move, as a share of itself, if the surface is two sd off; and where to solve next.
 
-    The share is None if the surface has no limit in range.
+    The share is None if the surface has no limit in range. Otherwise `history` gains a row.
     """
     rng = model.rng("kriging")
     points = _design_points.find(_surface.standing_in(model, process.mean))
@@ -94,6 +96,8 @@ def _doubt(model: Model, process: _Process) -> tuple[float | None, Array]:
         mean, sd = process.mean(u)[:, 0], process.sd(u)
         far_side = mean < 0 if points[0].beta > 0 else mean > 0
         doubt = weights[np.abs(mean) < 2 * sd].sum() / max(weights[far_side].sum(), 1e-300)
+        pf, low, high = (min(float(weights @ (mean < way * sd)) / len(u), 1.0) for way in (0, -2, 2))
+        history.append((model.evaluations, pf, low, high))
         return doubt, _spread_out(u, weights * ndtr(-np.abs(mean) / sd) + 1e-300 * sd / (sd + np.abs(mean)))
     side = 1 if process.mean(np.zeros((1, model.dimension)))[0, 0] > 0 else -1
     u = directions(rng, 3000, model.dimension) * (SAFEST if side > 0 else -WORST)
@@ -111,11 +115,12 @@ def run(model: Model, expected_beta: float = 0.0) -> Estimate:
     if not model.solved:
         model.modes(np.vstack([np.zeros(n), 2 * ndtri(latin_hypercube(model.rng("kriging"), n + 2, n))]))
     _surface.scout(model, model.scouted)
-    process, empty_rounds, verdict = None, 0, None
+    process, empty_rounds = None, 0
+    history: list[tuple[int, float, float, float]] = []
     while True:
         u, modes = _surface.training_set(model)
         process = _Process(u, modes.min(axis=1), process)
-        doubt, batch = _doubt(model, process)
+        doubt, batch = _doubt(model, process, history)
         empty_rounds = empty_rounds + 1 if doubt is None else 0
         last = model.left < BATCH + CHECKS + 2 * n or len(u) > MOST_POINTS
         if empty_rounds > 2 and (beyond := _beyond_reach(model)):
@@ -124,7 +129,9 @@ def run(model: Model, expected_beta: float = 0.0) -> Estimate:
             verdict = _surface.check(model, found, CHECKS)
             if verdict.passed or last:
                 built = f"Learned a Gaussian process from {len(u)} solves."
-                return _with_doubt(_surface.concluded(model, "kriging", found, verdict, built), doubt, model)
+                found = _with_doubt(_surface.concluded(model, "kriging", found, verdict, built), doubt, model)
+                low, high = found.interval or (0.0, 1.0)
+                return replace(found, history=(*history, (model.evaluations, found.pf, low, high)))
         elif last or empty_rounds > 8:
             raise NoAnswer(f"kriging found no limit that it could vouch for in {len(u)} solves: raise max_evaluations")
         else:
