@@ -7,14 +7,19 @@
 
 from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
+from ._calibrate import CalibrateResult, calibrate
 from ._checks.base import Solved
+from ._design import DesignResult, design
 from ._reproduce import ReproduceResult, reproduce
 from ._result import Result
 from ._run import RunResult, run
 from ._solve import SolveResult, solve
 from ._study import Study, examples, load
+from ._sweep import SweepResult, sweep
 
 __all__ = [
+    "CalibrateResult",
+    "DesignResult",
     "InputError",
     "NoAnswer",
     "ReproduceResult",
@@ -23,10 +28,14 @@ __all__ = [
     "SolveResult",
     "Solved",
     "Study",
+    "SweepResult",
     "Workers",
+    "calibrate",
+    "design",
     "examples",
     "load",
     "reproduce",
     "run",
     "solve",
+    "sweep",
 ]

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 # Every input by name: an array of samples, or one number.
 Values = Mapping[str, Any]
+WEAKENING = " safety factor"  # an extra value that divides every shear strength; no input can have this name
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,8 @@ class Case:
                 dilatancy = dilatancy_from_angle(given["dilation_angle"], phi)
             layers.append(Layer(given["unit_weight"], envelope, given.get("thickness", np.inf), dilatancy, layer.name))
         water = Water(values["water.depth"], values.get("water.ru")) if "water.depth" in values else None
-        return Ground(layers, water, values.get("loads.surcharge", 0.0))
+        ground = Ground(layers, water, values.get("loads.surcharge", 0.0))
+        return ground.weakened(values[WEAKENING]) if WEAKENING in values else ground
 
     def trough(self, values: Values) -> Trough | None:
         given = self.study._document.trough
@@ -100,6 +102,6 @@ class Case:
 
     def fingerprint(self, *particulars: object) -> str:
         """Changes with anything that could change this check's margins, the solvers' own code included."""
-        physical = {key: value for key, value in self.study._data.items() if key not in ("title", "analysis")}
+        physical = {key: value for key, value in self.study._data.items() if key not in ("title", "analysis", "risk")}
         text = json.dumps([physical, self.name, particulars, solver_digest()], default=repr)
         return hashlib.sha256(text.encode()).hexdigest()

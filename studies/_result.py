@@ -15,6 +15,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ._output import files
+from ._output.inputs import input_tables
 from ._output.picture import Picture
 from ._output.table import Table
 from ._provenance import versions
@@ -84,15 +85,25 @@ class Result(ABC):
     def __repr__(self) -> str:
         return self.summary()
 
+    def _sections(self) -> list[Table]:
+        """Tables for the report, before the result's own."""
+        return [table for study in self._studies[:1] for table in input_tables(study)]
+
+    def to_html(self) -> str:
+        """The report: one self-contained page."""
+        from ._output.report import page
+
+        return page(self)
+
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
-        """Write the JSON, the CSV tables and the figures. Their names start with the command's."""
+        """Write the JSON, CSV tables, figures and, last, the report. Their names start with the command's."""
         stem = Path(folder) / self._command
-        written = [files.write(stem.with_suffix(".json"), self.to_json())]
+        written = [files.write(Path(f"{stem}.json"), self.to_json())]
         for table in self._tables():
             written.append(files.write(Path(f"{stem}-{table.name}.csv"), files.as_csv(table)))
         for picture in self._pictures():
             written.append(files.write(Path(f"{stem}-{picture.name}.png"), picture.render("png")))
-        return written
+        return [*written, files.write(Path(f"{stem}-report.html"), self.to_html())]
 
 
 def _strict(value: Any) -> Any:

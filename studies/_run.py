@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, ClassVar
 
 from tunnelrisk.reliability import (
@@ -21,10 +22,13 @@ from tunnelrisk.reliability import (
 )
 
 from ._case import Case
+from ._checks.base import Solved
 from ._checks.support import SupportCheck, blow_out
+from ._output import charts
+from ._output.picture import Picture
 from ._output.table import Table, probability, table
 from ._result import Result, distinct
-from ._solve import naming
+from ._solve import at_mean_values, mechanism_pictures, naming, solved_tables
 from ._study import Source, Study, load
 
 
@@ -57,17 +61,17 @@ class RunResult(Result):
         sentences = [self._collapse(self.system)] if self.system else []
         for name, found in self.checks.items():
             if not self._kinds[name].collapse:
-                sentences.append(f"The limit of '{name}' is exceeded with probability {_figure(found)}.")
+                sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
         return " ".join(sentences)
 
     def _collapse(self, system: SystemEstimate) -> str:
         if not self._studies[0].inputs.dimension:
             return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
-        text = f"The probability of {'collapse' if self._side else 'failure'} is {_figure(system)}"
+        text = f"The probability of {'collapse' if self._side else 'failure'} is {figure(system)}"
         if self._side == "unsafe":
             text += ", which rests on a block mechanism and so errs on the unsafe side"
         elif self.system_low:
-            text += f" by the safe-side bound, and {_figure(self.system_low)} by the unsafe-side one"
+            text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
         target = self._studies[0]._document.analysis.target
         if target is None:
             return f"{text}."
@@ -100,14 +104,6 @@ class RunResult(Result):
         if self.system and shares:
             ends = self.system.interval or (None, None)
             rows.append(("any collapse", self._side, *_cells(self.system), *ends, None, None))
-        study = self._studies[0]
-        points = [
-            (check, name, study._quantities[name].unit or None, study.inputs.means[name], value, found.importance[name])
-            for check, found in self.checks.items()
-            if found.design_point and found.importance
-            for name, value in found.design_point.items()
-        ]
-        at_failure = {"check": "", "input": "", "unit": "", "mean": ".4g", "at failure": ".4g", "importance": ".0%"}
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
         variances = [
             (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
@@ -123,7 +119,7 @@ class RunResult(Result):
                 {"check": "", "share": ".0%"},
                 [*shares.items()],
             ),
-            table("design-points", "The likeliest failure", at_failure, points),
+            design_point_table(self._studies[0], self.checks),
             table(
                 "sobol",
                 "Sobol' indices of the margin, with 95% intervals",
@@ -133,6 +129,18 @@ class RunResult(Result):
             table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
         ]
         return [found for found in tables if found.rows]
+
+    @cached_property
+    def _solved(self) -> dict[str, Solved]:
+        return at_mean_values(self._studies[0])
+
+    def _sections(self) -> list[Table]:
+        return [*super()._sections(), *solved_tables(self._solved)]
+
+    def _pictures(self) -> list[Picture]:
+        labelled = {f"{name} ({side} side)" if side else name: found for name, side, found in self._labelled()}
+        target = self._studies[0]._document.analysis.target
+        return [*mechanism_pictures(self._solved), *charts.of_estimates(labelled, self.checks, target)]
 
     def _answers(self) -> dict[str, Any]:
         checks = {}
@@ -191,6 +199,7 @@ def run(
         system_low=joined(study, {name: bounds[-1] for name, bounds in collapse.items() if bracketed}, workers),
         warnings=distinct(warnings, system.warnings if system else ()),
         _studies=(study,),
+        _options={"sobol": sobol},
     )
 
 
@@ -202,15 +211,8 @@ def with_analysis(study: Source, **settings: Any) -> Study:
 def estimated(case: Case, state: LimitState, workers: Workers, *, seed_offset: int = 0) -> Estimate:
     """A limit state's estimate, by the study's settings."""
     analysis = case.study._document.analysis
-    return estimate(
-        state,
-        case.inputs,
-        method=analysis.method,
-        seed=analysis.seed + seed_offset,
-        cov=analysis.cov,
-        max_evaluations=analysis.max_evaluations,
-        workers=workers,
-    )
+    settings = analysis.settings | {"seed": analysis.seed + seed_offset}
+    return estimate(state, case.inputs, method=analysis.method, workers=workers, **settings)
 
 
 def joined(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate | None:
@@ -223,6 +225,20 @@ def side_of(study: Study) -> str | None:
     if not all(check.is_bounded(study._document) for check in checks):
         return "unsafe"
     return "safe" if any(check.side for check in checks) else None
+
+
+def design_point_table(study: Study, estimates: Mapping[str, Estimate], support: float | None = None) -> Table:
+    """`support` is a designed mean, which then stands for the study's own."""
+    supports = {case.support_name for case in study._cases() if support is not None}
+    means = {name: support if name in supports else mean for name, mean in study.inputs.means.items()}
+    rows = [
+        (check, name, study._quantities[name].unit or None, means[name], value, found.importance[name])
+        for check, found in estimates.items()
+        if found.design_point and found.importance
+        for name, value in found.design_point.items()
+    ]
+    columns = {"check": "", "input": "", "unit": "", "mean": ".4g", "at failure": ".4g", "importance": ".0%"}
+    return table("design-points", "The likeliest failure", columns, rows)
 
 
 def as_dict(found: Estimate) -> dict[str, Any]:
@@ -240,7 +256,7 @@ def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
     return found.pf, found.beta
 
 
-def _figure(found: Estimate | SystemEstimate) -> str:
+def figure(found: Estimate | SystemEstimate) -> str:
     if found.pf == 0 and found.interval and found.interval[1]:
         return f"below {probability(found.interval[1])}"
     if found.pf == 1 and found.interval and found.interval[0] < 1:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
@@ -17,7 +17,7 @@ from ._output.files import slugs
 from ._output.picture import Picture
 from ._output.table import Table, table
 from ._result import Result, distinct
-from ._study import Source, load
+from ._study import Source, Study, load
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -111,6 +111,15 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
         table("margins", "Formulas at mean values", {"check": "", "margin": ".4g"}, formulas),
     ]
     return [found for found in tables if found.rows]
+
+
+def at_mean_values(study: Study) -> dict[str, Solved]:
+    """Each check that has an answer at mean values, for the drawings of another command's report."""
+    solved = {}
+    for case in study._cases():
+        with suppress(NoAnswer):
+            solved[case.name] = solve_case(case, brief=True)
+    return solved
 
 
 def mechanism_pictures(checks: Mapping[str, Solved]) -> list[Picture]:

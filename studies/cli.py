@@ -15,6 +15,7 @@ from tunnelrisk.reliability import METHODS, InputError, NoAnswer, Workers
 
 from ._file.overrides import parse_value
 from ._file.table import nearest
+from ._grid import parse_values
 from ._output import files, terminal
 from ._provenance import versions
 from ._reproduce import PAPERS
@@ -42,6 +43,8 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Write the results here. Long work resumes from this folder.")
 ]
 Method = Annotated[str | None, typer.Option(help=f"One of {', '.join(METHODS)}.")]
+Target = Annotated[str | None, typer.Option(metavar="BETA", help="A reliability index, or RC1, RC2 or RC3.")]
+_VALUES = "VALUES is FIRST:LAST:COUNT, or a list with commas."
 Seed = Annotated[int | None, typer.Option(help="Results depend on this alone.")]
 Jobs = Annotated[int | None, typer.Option(help="Blocks to run at once. The default is one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]
@@ -85,6 +88,85 @@ def _run(
     _deliver(result, as_json, out)
 
 
+@_app.command("design")
+def _design(
+    study: StudyFile,
+    changes: Changes = None,
+    target: Target = None,
+    support_cost: Annotated[float | None, typer.Option(help="The cost of each kPa of support.")] = None,
+    collapse_cost: Annotated[float | None, typer.Option(help="The cost of a collapse, in the same unit.")] = None,
+    method: Annotated[str | None, typer.Option(help="The method of the independent estimate that confirms it.")] = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """What support meets the target? Given both costs, also the support of least expected cost."""
+    costs = {"risk.support_cost": support_cost, "risk.collapse_cost": collapse_cost}
+    loaded = _load(study, changes).changed({key: cost for key, cost in costs.items() if cost is not None})
+    with _workers(jobs, scheduler, out) as workers:
+        result = studies.design(
+            loaded, target=target and parse_value(target), method=method, seed=seed, workers=workers
+        )
+    _deliver(result, as_json, out)
+
+
+@_app.command("calibrate")
+def _calibrate(
+    study_files: Annotated[list[Path], typer.Argument(metavar="STUDY...", help="One study, or a family.")],
+    changes: Changes = None,
+    target: Target = None,
+    vary: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help=f"Make a family by a grid. {_VALUES}")
+    ] = None,
+    weights: Annotated[str | None, typer.Option(metavar="W,W,...", help="One for each study or grid point.")] = None,
+    fractile: Annotated[float, typer.Option(help="Of the characteristic strengths.")] = 0.05,
+    method: Annotated[str | None, typer.Option(help="The method of the independent estimates.")] = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """What safety factor, and what partial factors, meet the target?"""
+    loaded = [_load(path, changes) for path in study_files]
+    with _workers(jobs, scheduler, out) as workers:
+        result = studies.calibrate(
+            *loaded,
+            vary=_ranges(vary),
+            weights=parse_values(weights, "--weights") if weights else None,
+            fractile=fractile,
+            target=target and parse_value(target),
+            method=method,
+            seed=seed,
+            workers=workers,
+        )
+    _deliver(result, as_json, out)
+
+
+@_app.command("sweep")
+def _sweep(
+    study: StudyFile,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=VALUES", help=f"An input to vary; give one or two. {_VALUES}")
+    ],
+    of: Annotated[str, typer.Option(help="support (required, at mean values) or beta.")] = "support",
+    changes: Changes = None,
+    method: Method = None,
+    seed: Seed = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """How does the required support, or β, vary with one or two inputs?"""
+    loaded = _load(study, changes)
+    with _workers(jobs, scheduler, out) as workers:
+        result = studies.sweep(loaded, _ranges(vary), of=of, method=method, seed=seed, workers=workers)
+    _deliver(result, as_json, out)
+
+
 @_app.command("reproduce")
 def _reproduce(
     papers: Annotated[list[str] | None, typer.Argument(metavar="[PAPER]...", help=f"Of {', '.join(PAPERS)}.")] = None,
@@ -121,6 +203,11 @@ def _example(
 def _load(path: Path, changes: list[str] | None) -> studies.Study:
     pairs = _pairs(changes, "--set", "loads.support=90")
     return studies.load(path, {key: parse_value(value) if value.strip() else None for key, value in pairs.items()})
+
+
+def _ranges(given: list[str] | None) -> dict[str, list[float]]:
+    pairs = _pairs(given, "--vary", "tunnel.cover=10:30:5")
+    return {key: parse_values(text, f"--vary {key}") for key, text in pairs.items()}
 
 
 def _pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:

@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Block, Ground, Solution, Status
+from tunnelrisk.mechanisms import Block, Solution, Status
 from tunnelrisk.reliability import Workers
 
+from .._case import WEAKENING
 from .base import Solved
-from .support import Array, Solver, SupportCheck, factored
+from .support import Array, Solver, SupportCheck, factored, needed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,7 +29,7 @@ class BlockCheck(SupportCheck):
     shortfall: ClassVar[str] = "It misses the walls and the floor, so a circle in soil often needs twice its support"
 
     @abstractmethod
-    def solution(self, case: Case, ground: Ground, values: Values) -> Solution: ...
+    def solution(self, case: Case, values: Values) -> Solution: ...
 
     @abstractmethod
     def block(self, case: Case) -> Block:
@@ -56,18 +57,15 @@ class BlockCheck(SupportCheck):
         return [Solver(partial(self._modes, case), self.cost(case), partial(self._status, case))]
 
     def _modes(self, case: Case, values: Values) -> Array:
-        return np.array(list(self.solution(case, case.ground(values), values).modes.values())).T
+        return np.array(list(self.solution(case, values).modes.values())).T
 
     def _status(self, case: Case, values: Values) -> str:
-        status = self.solution(case, case.ground(values), values).status[0]
+        status = self.solution(case, values).status[0]
         return str(Status.OUT_OF_RANGE if status == Status.SOLVED else status)  # only a trough can fail unreported
 
-    def required(self, case: Case, values: Values, factor: float = 1.0) -> float:
-        solution = self.solution(case, case.ground(values).weakened(factor), values)
-        return float(factored(case, values, np.asarray(solution.required_support)))
-
     def safety_factor(self, case: Case, support: float) -> float:
-        return mechanisms.safety_factor(partial(self.required, case, case.means), support)
+        solver = self.solvers(case, Workers())[0]
+        return mechanisms.safety_factor(lambda factor: needed(case, solver, {**case.means, WEAKENING: factor}), support)
 
     def solve(self, case: Case, *, brief: bool = False) -> Solved:
         block = self.block(case)

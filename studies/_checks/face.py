@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 from pydantic import Field
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Block, Ground, Solution
+from tunnelrisk.mechanisms import Block, Solution
 
 from .block import BlockCheck
 
@@ -32,8 +32,8 @@ class Face(BlockCheck):
     def uses(self, name: str) -> bool:
         return name != "tunnel.width"
 
-    def solution(self, case: Case, ground: Ground, values: Values) -> Solution:
-        return mechanisms.face(ground, case.opening(values), blocks=self.blocks)
+    def solution(self, case: Case, values: Values) -> Solution:
+        return mechanisms.face(case.ground(values), case.opening(values), blocks=self.blocks)
 
     def block(self, case: Case) -> Block:
         return mechanisms.face_block(case.ground(case.means), case.opening(case.means), blocks=self.blocks)

@@ -48,10 +48,6 @@ class FiniteElementCheck(SupportCheck):
         short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} triangles; both bounds hold"
         return () if bounds.converged else (short,)
 
-    def required(self, case: Case, values: Values, factor: float = 1.0) -> float:
-        bounds = self.bounds(case, case.ground(values).weakened(factor), values, self.gap)
-        return float(factored(case, values, np.asarray(bounds.static.required_support)))
-
     def solve(self, case: Case, *, brief: bool = False) -> Solved:
         bounds = self.bounds(case, case.ground(case.means), case.means, self.gap)
         high, low = factored(

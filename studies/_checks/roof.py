@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Block, Ground, Solution
+from tunnelrisk.mechanisms import Block, Solution
 
 from .block import BlockCheck
 
@@ -19,8 +19,8 @@ class Roof(BlockCheck):
     reads: ClassVar[tuple[str, ...]] = (*BlockCheck.reads, "trough")
     assumptions: ClassVar[str] = "A rigid block drops vertically, in plane strain. The walls and the floor stand."
 
-    def solution(self, case: Case, ground: Ground, values: Values) -> Solution:
-        return mechanisms.roof(ground, case.opening(values), trough=case.trough(values))
+    def solution(self, case: Case, values: Values) -> Solution:
+        return mechanisms.roof(case.ground(values), case.opening(values), trough=case.trough(values))
 
     def block(self, case: Case) -> Block:
         return mechanisms.roof_block(case.ground(case.means), case.opening(case.means), trough=case.trough(case.means))

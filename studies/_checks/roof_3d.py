@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Block, Ground, Solution
+from tunnelrisk.mechanisms import Block, Solution
 
 from .block import BlockCheck
 
@@ -21,8 +21,8 @@ class Roof3D(BlockCheck):
         "unsupported length; in a long tunnel the plane roof governs."
     )
 
-    def solution(self, case: Case, ground: Ground, values: Values) -> Solution:
-        return mechanisms.roof_3d(ground, case.opening(values))
+    def solution(self, case: Case, values: Values) -> Solution:
+        return mechanisms.roof_3d(case.ground(values), case.opening(values))
 
     def block(self, case: Case) -> Block:
         return mechanisms.roof_3d_block(case.ground(case.means), case.opening(case.means))

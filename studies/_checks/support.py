@@ -54,10 +54,6 @@ class SupportCheck(Check):
         """The solver to report, then its other bound. They are to be accurate near failure, or else near `beta`."""
 
     @abstractmethod
-    def required(self, case: Case, values: Values, factor: float = 1.0) -> float:
-        """The support that one set of values needs, with its strength divided by `factor`."""
-
-    @abstractmethod
     def safety_factor(self, case: Case, support: float) -> float:
         """The safety factor at mean values under this support. Raises `NoSafetyFactor`."""
 
@@ -85,6 +81,12 @@ def factored(case: Case, values: Values, required: Array) -> Array:
     return required if factor is None else np.where(required > 0, (required.T * factor).T, required)
 
 
+def needed(case: Case, solver: Solver, values: Values) -> float:
+    """The support that one set of values needs, with the model factor."""
+    row = {name: np.array([value], dtype=float) for name, value in values.items()}
+    return float(factored(case, row, solver.required(row)).max())
+
+
 def limit_state(case: Case, solver: Solver, support: float | None = None) -> LimitState:
     """The margin under the study's support or, scaled to another mean, under `support`."""
     return LimitState(
@@ -100,15 +102,15 @@ def limit_state(case: Case, solver: Solver, support: float | None = None) -> Lim
 
 
 def _margin(case: Case, required: Callable[[Values], Array], mean: float | None, values: Values) -> Array:
-    needed, name = factored(case, values, required(values)), case.support_name
+    demand, name = factored(case, values, required(values)), case.support_name
     if mean is None:
         assert name
-        return values[name][:, None] - needed
+        return values[name][:, None] - demand
     if name in case.inputs.variables:
         # Dividing through keeps the support's CoV, and makes the margin move one for one with its mean.
         assert name
-        return mean - needed * (case.means[name] / values[name][:, None])
-    return mean - needed
+        return mean - demand * (case.means[name] / values[name][:, None])
+    return mean - demand
 
 
 def blow_out(case: Case, support: float) -> list[str]:

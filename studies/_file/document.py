@@ -11,7 +11,7 @@ from pydantic import Field, PlainValidator, field_validator, model_validator
 from .._checks import Check, read_check
 from .expression import NAME, RESERVED
 from .quantity import Quantity, Range, quantities
-from .sections import Analysis, Correlation, Layer, Loads, Trough, Tunnel, Water
+from .sections import Analysis, Correlation, Layer, Loads, Risk, Trough, Tunnel, Water
 from .table import Fault, Path, Table
 
 FORMAT = 1
@@ -31,6 +31,7 @@ class Document(Table):
     trough: Trough | None = None
     variables: dict[str, Annotated[Quantity, Range()]] = Field(default_factory=dict)
     checks: dict[str, Annotated[Check, PlainValidator(read_check)]]
+    risk: Risk | None = None
     analysis: Analysis = Field(default_factory=Analysis)
 
     @model_validator(mode="before")

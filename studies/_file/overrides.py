@@ -27,6 +27,8 @@ def overridden(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     for key, value in changes.items():
         table, last = locate(changed, key)
         table.pop(_SPREADS.get(last, ""), None)
+        if isinstance(table.get(last), dict) and not isinstance(value, dict):
+            _drop_correlations(changed, key)
         if value is None:
             table.pop(last, None)
         else:
@@ -34,12 +36,34 @@ def overridden(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     return changed
 
 
-def locate(data: dict[str, Any], key: str) -> tuple[dict[str, Any], str]:
+def _drop_correlations(data: dict[str, Any], key: str) -> None:
+    """Forget the correlations of an input that is no longer random."""
+
+    def names_it(name: Any) -> bool:
+        try:
+            (table, last), (own_table, own_last) = (locate(data, str(dotted), create=False) for dotted in (name, key))
+        except Fault:
+            return False
+        return table is own_table and last == own_last
+
+    if isinstance(entries := data.get(_spelled("correlations", data)), list):
+        pairs = [entry.get(_spelled("between", entry)) if isinstance(entry, dict) else None for entry in entries]
+        entries[:] = [
+            entry
+            for entry, pair in zip(entries, pairs, strict=True)
+            if not (isinstance(pair, list) and any(map(names_it, pair)))
+        ]
+
+
+def locate(data: dict[str, Any], key: str, *, create: bool = True) -> tuple[dict[str, Any], str]:
     """The table that holds a dotted key, made if need be, and the key's name in it."""
     *parents, last = _path(data, key.strip())
     node: Any = data
     for part in parents:
-        node = _entry(node, part, key) if isinstance(node, list) else node.setdefault(_spelled(part, node), {})
+        if isinstance(node, list):
+            node = _entry(node, part, key)
+        else:
+            node = (node.setdefault if create else node.get)(_spelled(part, node), {})
         if not isinstance(node, dict | list):
             raise Fault(f"{part} is a single value: set it whole, to a number or a distribution", key)
     if isinstance(node, list):

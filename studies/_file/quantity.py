@@ -32,6 +32,7 @@ class Quantity:
     value: float | Variable
     unit: str
     warnings: tuple[str, ...] = ()
+    cut_off: float = 0.0  # the share of its distribution that lay outside the physical range
 
     @property
     def mean(self) -> float:
@@ -50,7 +51,12 @@ class Quantity:
             f"{100 * share:.3g}% of its distribution is not {limits}, and was cut off: its mean is now "
             f"{cut.mean:.4g} and its sd {cut.sd:.4g}"
         )
-        return replace(self, value=cut, warnings=self.warnings + (warning,) * (share > NEGLIGIBLE_SHARE))
+        return replace(
+            self,
+            value=cut,
+            cut_off=self.cut_off + share,
+            warnings=self.warnings + (warning,) * (share > NEGLIGIBLE_SHARE),
+        )
 
 
 @dataclass(frozen=True)

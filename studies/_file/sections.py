@@ -35,6 +35,9 @@ ENVELOPES = {
 RELIABILITY_CLASSES = {"rc1": {50: 3.3, 1: 4.2}, "rc2": {50: 3.8, 1: 4.7}, "rc3": {50: 4.3, 1: 5.2}}
 
 
+DEFAULT_TARGET = RELIABILITY_CLASSES["rc2"][50]
+
+
 class Tunnel(Table):
     shape: str
     diameter: Size | None = None
@@ -150,6 +153,11 @@ class Correlation(Table):
         return self
 
 
+class Risk(Table):
+    support_cost: float = Field(gt=0)  # for each kPa
+    collapse_cost: float = Field(gt=0)
+
+
 class Analysis(Table):
     method: str = "auto"
     seed: int = Field(default=1, ge=0)
@@ -184,6 +192,11 @@ class Analysis(Table):
         if self.reference_period not in (1, 50):
             raise Fault("EN 1990 gives targets for 1 and 50 years: choose one", "reference_period")
         return self
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """The options that every estimator takes."""
+        return {"seed": self.seed, "cov": self.cov, "max_evaluations": self.max_evaluations}
 
     @property
     def target(self) -> float | None:

@@ -1,0 +1,98 @@
+"""A collapse check's probability of failure against its support: what design and calibration both rest on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from tunnelrisk.reliability import Fragility, Part, Workers, fragility, pf_from_beta
+
+from ._case import Case
+from ._checks.support import Array, Solver, SupportCheck, limit_state
+from ._file.sections import DEFAULT_TARGET
+from ._file.table import Fault
+from ._run import estimated
+from ._solve import naming
+from ._study import Study
+
+REACH = 1.2  # how far past its target a curve is used
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`support` is the mean of a random support, whose CoV stays as the study gives it."""
+
+    case: Case
+    solver: Solver
+    fragility: Fragility
+
+    def least(self, beta: float) -> float:
+        """The least support for an index: negative where none is needed, and infinite where none will do."""
+        name, found = self.case.support_name, self.fragility.capacity(beta)
+        # A support that is below zero more often than the target allows has been rescued only by truncation.
+        hopeless = name and self.case.study._quantities[name].cut_off >= pf_from_beta(beta)
+        return math.inf if hopeless and found > 0 else found
+
+    def supports(self, count: int = 60) -> Array:
+        """Supports that span the curve."""
+        found = np.array(
+            [self.fragility.capacity(beta) for beta in np.linspace(-2, self.fragility.beta + REACH, count)]
+        )
+        return np.unique(found[np.isfinite(found)])
+
+    def part(self, support: float) -> Part:
+        return Part(limit_state(self.case, self.solver, support), self.case.inputs, self.fragility.estimate(support))
+
+    def afresh(self, support: float, workers: Workers) -> Part:
+        """An estimate under a support that shares no sample with the curve."""
+        state = limit_state(self.case, self.solver, support)
+        with naming(self.case):
+            return Part(state, self.case.inputs, estimated(self.case, state, workers, seed_offset=1))
+
+    def rescaled(self, values: Mapping[str, float], support: float) -> dict[str, float]:
+        """Values of the inputs, with that of a random support moved from the study's mean to a designed one."""
+        name = self.case.support_name
+        scale = support / self.case.means[name] if name and name in self.case.inputs.variables else 1.0
+        return {key: value * scale if key == name else value for key, value in values.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        short = ["the budget ran out short of the wanted precision: raise max_evaluations"] * (
+            not self.fragility.precise
+        )
+        fixed = ["no input is random, so the target means nothing: give the uncertain inputs a distribution"]
+        return [
+            f"{self.case.name}: {text}"
+            for text in (*self.solver.warnings, *short, *fixed * (not self.case.inputs.dimension))
+        ]
+
+
+def curves(study: Study, beta: float, workers: Workers) -> dict[str, Curve]:
+    """One for each check that has a support, on the safe-side bound where it has two."""
+    analysis, found = study._document.analysis, {}
+    for case in study._cases():
+        if isinstance(case.check, SupportCheck):
+            with naming(case):
+                solver = case.check.solvers(case, workers, beta)[0]
+                curve = fragility(
+                    limit_state(case, solver, 0.0), case.inputs, beta, workers=workers, **analysis.settings
+                )
+            found[case.name] = Curve(case, solver, curve)
+    if not found:
+        raise study._refusal(Fault("none has a support to design: add a roof, face or finite element check", "checks"))
+    return found
+
+
+def target_of(study: Study) -> tuple[float, list[str]]:
+    """The target index, and warnings of what is assumed or left out in reaching it."""
+    target = study._document.analysis.target
+    assumed = [f"the study sets no target_beta, so {DEFAULT_TARGET} is used (EN 1990 class RC2 over 50 years)"] * (
+        not target
+    )
+    others = [case.name for case in study._cases() if not isinstance(case.check, SupportCheck)]
+    return target or DEFAULT_TARGET, assumed + [
+        f"{name}: does not depend on the support, and is left out" for name in others
+    ]

@@ -1,0 +1,109 @@
+import base64
+import csv
+import os
+import re
+import shutil
+import subprocess
+import tomllib
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+from samples import CLAY
+
+from tunnelrisk import studies
+from tunnelrisk.studies._output import files
+
+TITLE = "<script>alert(1)</script> 隧道 [bold] $x_$"
+BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = set(), [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.text += data
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    data = tomllib.loads(CLAY) | {"title": TITLE, "checks": {"../@砂岩 $^$": {"mechanism": "roof"}}}
+    data["layers"][0]["name"] = "=1+1"
+    folder = tmp_path_factory.mktemp("report")
+    result = studies.run(studies.load(data), method="importance")
+    assert all(path.parent == folder for path in result.save(folder))
+    return result, folder
+
+
+def test_the_report_opens_with_the_verdict_and_needs_no_other_file(saved):
+    result, folder = saved
+    page = Page((folder / "run-report.html").read_text(encoding="utf-8"))
+    places = [
+        page.text.index(part)
+        for part in (
+            result.verdict,
+            "as understood",
+            "its mechanism",
+            "Probability of failure",
+            "Warnings",
+            "Assumptions",
+            "To reproduce",
+        )
+    ]
+    assert places == sorted(places) and all(link.startswith(("data:", "#")) for link in page.links)
+
+
+def test_users_text_stays_text(saved):
+    result, folder = saved
+    page = Page((folder / "run-report.html").read_text(encoding="utf-8"))
+    assert "script" not in page.tags and TITLE in page.text and TITLE in result.summary()
+    drawn = "".join(
+        "".join(ElementTree.fromstring(base64.b64decode(link.split(",")[1])).itertext())
+        for link in page.links
+        if link.startswith("data:")
+    )
+    assert "=1+1" in drawn and "../@砂岩 $^$" in drawn
+    with (folder / "run-design-points.csv").open(encoding="utf-8-sig") as file:
+        assert [row["input"] for row in csv.DictReader(file)] == ["'=1+1.unit_weight", "'=1+1.undrained_strength"]
+
+
+@pytest.mark.skipif(not BROWSER, reason="needs Chromium")
+def test_it_prints_from_a_real_browser(saved, tmp_path):
+    quiet = [
+        "--headless",
+        "--disable-gpu",
+        "--no-first-run",
+        "--disable-background-networking",
+        "--disable-component-update",
+        "--disable-sync",
+    ]
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [
+        BROWSER,
+        *quiet,
+        *as_root,
+        f"--user-data-dir={tmp_path}",
+        f"--print-to-pdf={tmp_path / 'r.pdf'}",
+        (saved[1] / "run-report.html").as_uri(),
+    ]
+    subprocess.run(command, capture_output=True, check=True, timeout=120)
+    assert 2 <= len(re.findall(rb"/Type /Page\b", (tmp_path / "r.pdf").read_bytes())) <= 6
+
+
+def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch):
+    files.write(tmp_path / "a.json", "old")
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(os, "fsync", full)
+    with pytest.raises(studies.InputError, match=r"a\.json: cannot be written"):
+        files.write(tmp_path / "a.json", "new")
+    assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.json", "old")]
