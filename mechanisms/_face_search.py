@@ -41,6 +41,7 @@ from ._strata import (
     SIGMA_T,
     SURCHARGE,
     TOP,
+    WATER_DEPTH,
     A,
     B,
     M,
@@ -258,7 +259,8 @@ def solve_faces(table: Array, rays: Array, required: Array, unknowns: Array, cod
     soils, tangents = np.empty((len(strata), SOIL_COLUMNS)), np.empty((2 * len(rays), len(strata)))
     gradient, hessian, local = np.empty(size), np.empty((size, BAND)), np.empty((5, 4))
     held = np.zeros(1, np.bool_)
-    rows = 50 * len(rays) * min(len(strata), 10)
+    interfaces = len(strata) - 2 + (table[WATER_DEPTH].min() < np.inf if table.shape[1] else 0)
+    rows = 100 + 100 * len(rays) * min(interfaces, 8)
     zones, tried = np.empty((rows, len(rays))), np.empty((rows, size))
     tops, costs, is_open = np.empty(rows, np.int64), np.empty(rows), np.empty(rows, np.bool_)
     pool = Pool(zones, tops, tried, costs, is_open, is_open.copy(), np.empty((size, BAND)), np.empty((2, size)))

@@ -56,6 +56,24 @@ class Envelope:
         """τ in kPa at an effective normal stress in kPa; zero past the tensile limit."""
         return np.power(np.maximum(self.a + self.b * normal_stress, 0.0), 1 / self.m)
 
+    def mohr_radius(self, centre: Array) -> Array:
+        """The radius in kPa of the Mohr circle that touches the envelope; negative past the tensile limit.
+
+        It takes one envelope, and any number of centres (σ1′ + σ3′)/2.
+        """
+        if self.m == 1 or self.b == 0:
+            return (self.a ** (1 / self.m) + self.b * centre) / np.hypot(1, self.b)
+        x = np.asarray(centre + self.a / self.b)[..., None]
+        low, width = np.zeros_like(x), 1.0
+        for _ in range(8):  # ever finer scans for the envelope's nearest point, as a share of the way from its tip
+            shares = np.clip(low + width * np.linspace(0, 1, 17), 0, 1)
+            distances = np.hypot(x * (1 - shares), (self.b * np.abs(x) * shares) ** (1 / self.m))
+            low, width = (
+                np.take_along_axis(shares, distances.argmin(axis=-1)[..., None], axis=-1) - width / 16,
+                width / 8,
+            )
+        return np.where(x[..., 0] > 0, distances.min(axis=-1), x[..., 0])
+
 
 def dilatancy_from_angle(dilation_angle: Values, friction_angle: Values) -> Array:
     """η = cos ψ cos φ / (1 − sin ψ sin φ), after Drescher and Detournay (1993). ψ counts up to φ only."""

@@ -10,6 +10,7 @@ from tunnelrisk.reliability import InputError, NoAnswer, Workers
 from ._calibrate import CalibrateResult, calibrate
 from ._checks.base import Solved
 from ._design import DesignResult, design
+from ._fit import FitResult, fit
 from ._reproduce import ReproduceResult, reproduce
 from ._result import Result
 from ._run import RunResult, run
@@ -20,6 +21,7 @@ from ._sweep import SweepResult, sweep
 __all__ = [
     "CalibrateResult",
     "DesignResult",
+    "FitResult",
     "InputError",
     "NoAnswer",
     "ReproduceResult",
@@ -33,6 +35,7 @@ __all__ = [
     "calibrate",
     "design",
     "examples",
+    "fit",
     "load",
     "reproduce",
     "run",

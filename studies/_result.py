@@ -85,6 +85,10 @@ class Result(ABC):
     def __repr__(self) -> str:
         return self.summary()
 
+    def _extras(self) -> dict[str, str]:
+        """Other text files to save, which the report also shows."""
+        return {}
+
     def _sections(self) -> list[Table]:
         """Tables for the report, before the result's own."""
         return [table for study in self._studies[:1] for table in input_tables(study)]
@@ -103,6 +107,7 @@ class Result(ABC):
             written.append(files.write(Path(f"{stem}-{table.name}.csv"), files.as_csv(table)))
         for picture in self._pictures():
             written.append(files.write(Path(f"{stem}-{picture.name}.png"), picture.render("png")))
+        written += [files.write(Path(f"{stem}-{name}"), text) for name, text in self._extras().items()]
         return [*written, files.write(Path(f"{stem}-report.html"), self.to_html())]
 
 

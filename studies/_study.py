@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -115,7 +116,7 @@ def _read(path: Path) -> tuple[Mapping[str, Any], list[str]]:
     text, notes = decode(read_bytes(path, LARGEST_FILE), path)
     try:
         if path.suffix.lower() != ".json":
-            return tomllib.loads(text), notes
+            return _toml(text), notes
         saved = json.loads(text)
     except RecursionError:
         raise InputError(f"{path}: is nested too deeply to be a study: check it is the right file") from None
@@ -127,6 +128,14 @@ def _read(path: Path) -> tuple[Mapping[str, Any], list[str]]:
     if not isinstance(saved, dict) or not isinstance(saved.get("study"), dict):
         raise InputError(f"{path}: study: is missing: give a TOML study file, or a JSON result that holds one")
     return saved["study"], notes
+
+
+def _toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # People write φ' = 30 and unit weight = 18, for which TOML wants quotes.
+        return tomllib.loads(re.sub(r"""(?m)^([ \t]*)([^\W\d][\w '′’]{0,40}?)([ \t]*=)""", r'\1"\2"\3', text))
 
 
 def examples() -> dict[str, Path]:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -167,6 +168,44 @@ def _sweep(
     _deliver(result, as_json, out)
 
 
+@_app.command("fit")
+def _fit(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="An AGS4, CSV, text or xlsx file of laboratory tests.")],
+    test: Annotated[str | None, typer.Option(help="shear-box, triaxial, drained (both), undrained or density.")] = None,
+    borehole: Annotated[list[str] | None, typer.Option(help="Keep this borehole; may be repeated.")] = None,
+    depth: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Keep these depths, in m.")] = None,
+    stratum: Annotated[str | None, typer.Option(help="Keep strata with this code, or these words.")] = None,
+    refit: Annotated[bool, typer.Option("--refit", help="Fit the stages; ignore the laboratory's c and phi.")] = False,
+    envelope: Annotated[str, typer.Option(help="auto, mohr-coulomb or power-law.")] = "auto",
+    predictive: Annotated[bool, typer.Option("--predictive", help="Widen the scatter for few samples.")] = False,
+    unit: Annotated[str | None, typer.Option(help="The unit of stresses that state none, such as MPa.")] = None,
+    unit_weight: Annotated[float | None, typer.Option(help="In kN/m3, in place of the file's.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
+    name: Annotated[str, typer.Option(help="The layer's name.")] = "soil",
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
+    """What distributions do my laboratory tests give? The output is TOML, ready to add to a study."""
+    depths = parse_values(depth.replace(":", ","), "--depth") if depth else None
+    if depths is not None and len(depths) != 2:
+        raise InputError(f"--depth {depth}: is not a range: write FROM:TO, as in 5:12.5")
+    result = studies.fit(
+        file,
+        test=test,
+        boreholes=borehole or (),
+        depths=(depths[0], depths[1]) if depths else None,
+        stratum=stratum,
+        refit=refit,
+        envelope=envelope,
+        predictive=predictive,
+        unit=unit,
+        unit_weight=unit_weight,
+        sheet=sheet,
+        name=name,
+    )
+    _deliver(result, as_json, out)
+
+
 @_app.command("reproduce")
 def _reproduce(
     papers: Annotated[list[str] | None, typer.Argument(metavar="[PAPER]...", help=f"Of {', '.join(PAPERS)}.")] = None,
@@ -189,7 +228,13 @@ def _example(
     """Print a study file to start from."""
     examples = studies.examples()
     if listing:
-        print(*(f"{name:<12} {studies.load(path).title}" for name, path in examples.items()), sep="\n")
+        print(
+            *(
+                f"{name:<12} {tomllib.loads(path.read_text(encoding='utf-8'))['title']}"
+                for name, path in examples.items()
+            ),
+            sep="\n",
+        )
     elif name not in examples:
         raise InputError(f"'{name}' is not an example: {nearest(name, examples)}")
     elif out is None:
@@ -237,6 +282,10 @@ def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
     # The answer is printed first, so that a folder that cannot be written does not lose it.
     if as_json:
         print(result.to_json())
+    elif isinstance(result, studies.FitResult):
+        print(f"\n{result.summary()}")
+        if not sys.stdout.isatty():  # they would otherwise be seen only as comments in a file
+            print(*(terminal.literal(f"Warning: {text}.").plain for text in result.warnings), sep="\n", file=sys.stderr)
     else:
         terminal.show(result, Console(width=None if sys.stdout.isatty() else 120))
     if out:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._ground import Array
+from .._ground import Array, Envelope
 from .._strata import ETA, SIGMA_T, A, B, M
 
 KNOT_RANGE = 150  # between the largest and the smallest stress at which a curved envelope is followed
@@ -22,22 +22,8 @@ class Strength:
 
     def radius(self, p: Array) -> Array:
         """R, which goes on below zero past the tensile limit."""
-        if self.straight:
-            intercept, slope = self.lines(0.0, 0, inner=True)
-            return intercept + slope * p
-        x = p + self.row[SIGMA_T]
-        return np.where(x > 0, self._distance(np.maximum(x, 0)), x)
-
-    def _distance(self, x: Array) -> Array:
-        """The distance from σ′ + σt = x to the curved envelope, by ever finer scans."""
-        eta, b, m = self.row[[ETA, B, M]]
-        x, low, width = x[..., None], np.zeros_like(x)[..., None], 1.0
-        for _ in range(8):
-            y = x * np.clip(low + width * np.linspace(0, 1, 17), 0, 1)
-            distances = np.hypot(x - y, eta * (b * y) ** (1 / m))
-            nearest = np.take_along_axis(y, distances.argmin(axis=-1)[..., None], axis=-1)
-            low, width = nearest / np.maximum(x, 1e-300) - width / 16, width / 8
-        return distances.min(axis=-1)
+        eta, a, b, m = self.row[[ETA, A, B, M]]
+        return Envelope(a * eta**m, b * eta**m, m).mohr_radius(p)
 
     def lines(self, highest: float, knots: int, *, inner: bool) -> tuple[Array, Array]:
         """Intercepts and slopes of lines whose least is R, or for a curve its chords (`inner`) or its tangents.
@@ -54,6 +40,6 @@ class Strength:
             phi = np.arctan(2 * tau / (m * x))
             slopes = np.append(1.0, np.sin(phi))
             return np.append(0, tau * (1 - 1 / m) * np.cos(phi)) + slopes * tension, slopes
-        radii = self._distance(x)
+        radii = self.radius(x - tension)
         slopes = np.append(np.diff(radii, prepend=0) / np.diff(x, prepend=0), 0.0)
         return np.append(radii, radii[-1]) - slopes * (np.append(x, x[-1]) - tension), slopes

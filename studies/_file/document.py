@@ -18,6 +18,7 @@ FORMAT = 1
 MOST_LAYERS = 100
 MOST_CHECKS = 100
 MOST_VARIABLES = 1000
+MOST_CORRELATIONS = 5000
 
 
 class Document(Table):
@@ -41,10 +42,12 @@ class Document(Table):
             raise Fault(f"this version reads format {FORMAT} only: correct it, or upgrade tunnelrisk", "format")
         return given
 
-    @field_validator("layers", "checks", "variables", mode="before")
+    @field_validator("layers", "checks", "variables", "correlations", mode="before")
     @classmethod
     def _not_too_many(cls, given: Any, info: Any) -> Any:
-        most = {"layers": MOST_LAYERS, "checks": MOST_CHECKS, "variables": MOST_VARIABLES}[info.field_name]
+        most = {"layers": MOST_LAYERS, "checks": MOST_CHECKS, "variables": MOST_VARIABLES}.get(
+            info.field_name, MOST_CORRELATIONS
+        )
         if isinstance(given, list | dict) and len(given) > most:
             raise Fault(f"has {len(given):,} entries, past the limit of {most:,}: merge some, or split the study")
         return given

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import difflib
+import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Any, Self
 
@@ -32,7 +33,7 @@ def nearest(word: str, valid: Collection[str]) -> str:
 
 def choice(value: Any, valid: Collection[str], what: str) -> str:
     """One of some words, in any letter case and spacing."""
-    word = str(value).strip().lower().replace("_", "-").replace(" ", "-")
+    word = unicodedata.normalize("NFKC", str(value)).strip().lower().replace("_", "-").replace(" ", "-")
     for option in valid:
         if word.replace("-", "") == option.replace("-", ""):
             return option

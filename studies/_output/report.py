@@ -34,5 +34,6 @@ def page(result: Result) -> str:
         sources=[study.source for study in result._studies],
         options=json.dumps(whole["options"], ensure_ascii=False) if any(whole["options"].values()) else "",
         studies=[json.dumps(data, ensure_ascii=False) for data in whole.get("studies", [whole.get("study")]) if data],
+        extras=result._extras(),
         longest=LONGEST_TABLE,
     )

@@ -1,0 +1,334 @@
+"""`fit`: what distributions do these laboratory tests give?"""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ._file.table import Fault, choice
+from ._lab import chart, envelopes, layer, reading, scatter
+from ._lab.envelopes import Fitted, Stages
+from ._lab.layer import Strength
+from ._lab.samples import DENSITY, DRAINED, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
+from ._lab.scatter import Parameter
+from ._output.picture import Picture
+from ._output.table import Table, table
+from ._result import Result, distinct
+
+FEW_SAMPLES = 30
+ASSUMED_UNIT_WEIGHT = 20.0
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class FitResult(Result):
+    """`toml` is the `[[layers]]` block, with its correlation. `correlation` is Pearson's, of c and φ by sample.
+
+    `envelopes` holds one straight and one curved fit through all the stages, where there are any. `supported` names
+    the one that they support, over the normal stresses in `stress_range`.
+    """
+
+    file: str
+    test: str
+    samples: int
+    parameters: Mapping[str, Parameter]
+    envelopes: Mapping[str, Fitted]
+    supported: str | None
+    stress_range: tuple[float, float] | None
+    toml: str
+    _strength: Strength
+    _stages: Stages
+
+    _command: ClassVar[str] = "fit"
+
+    @property
+    def correlation(self) -> float | None:
+        return self._strength.pearson[0] if self._strength.pearson else None
+
+    @property
+    def title(self) -> str:
+        return f"Fit to {Path(self.file).name}"
+
+    @property
+    def verdict(self) -> str:
+        text = f"From {self.samples} sample(s) ({self.test}), by {self._strength.basis}."
+        if pearson := self._strength.pearson:
+            text += f" c′ and φ′ correlate at {pearson[0]:.3f} (95%: {pearson[1][0]:.2f} to {pearson[1][1]:.2f})."
+        if self.stress_range:
+            shape = (
+                "a curved envelope"
+                if self.supported == "power_law"
+                else "a straight envelope, with no clear curvature,"
+            )
+            low, high = self.stress_range
+            text += f" The {len(self._stages.x)} stages support {shape} at σn′ from {low:,.0f} to {high:,.0f} kPa."
+        return text
+
+    def summary(self) -> str:
+        """Valid TOML: the findings as comments, then the layer."""
+        return "\n".join(f"# {line}".rstrip() for line in super().summary().splitlines()) + "\n\n" + self.toml.rstrip()
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            (
+                key,
+                p.unit or None,
+                p.samples,
+                p.distribution,
+                p.mean,
+                *(p.mean_interval or (None, None)),
+                p.sd,
+                *(p.sd_interval or (None, None)),
+                p.cov,
+            )
+            for key, p in self.parameters.items()
+        ]
+        figures = dict.fromkeys(("mean", "mean from", "mean to", "sd", "sd from", "sd to", "CoV"), ".4g")
+        fits = [
+            (name.replace("_", " "), ", ".join(f"{k} = {v:.4g}" for k, v in fit.parameters.items()), fit.error)
+            for name, fit in self.envelopes.items()
+        ]
+        keys = list(self._strength.rows[0][1]) if self._strength.rows else []
+        samples = [
+            (s.name, None if math.isnan(s.depth) else s.depth, *values.values(), s.stratum[:80] or None)
+            for s, values in self._strength.rows
+        ]
+        tables = [
+            table(
+                "parameters",
+                "Parameters, with 95% intervals",
+                {"key": "", "unit": "", "samples": "d", "distribution": ""} | figures,
+                rows,
+            ),
+            table(
+                "envelopes",
+                "One envelope through all the stages",
+                {"envelope": "", "parameters": "", "rms error (kPa)": ".4g"},
+                fits,
+            ),
+            table(
+                "samples",
+                "Each sample",
+                {"sample": "", "depth (m)": "g"} | dict.fromkeys(keys, ".4g") | {"stratum": ""},
+                samples,
+                in_terminal=False,
+            ),
+        ]
+        return [found for found in tables if found.rows]
+
+    def _pictures(self) -> list[Picture]:
+        if self.test not in (UNDRAINED, DENSITY):
+            return [
+                Picture(
+                    "envelope",
+                    "The tests, the envelope and its band",
+                    partial(chart.envelope, self._stages, self._strength, self.envelopes),
+                )
+            ]
+        [key] = self._strength.parameters
+        found = [values[key] for _, values in self._strength.rows]
+        return [Picture("samples", "The samples", partial(chart.values, found, f"{key} ({self.parameters[key].unit})"))]
+
+    def _extras(self) -> dict[str, str]:
+        return {"layer.toml": self.toml}
+
+    def _answers(self) -> dict[str, Any]:
+        pearson = self._strength.pearson
+        return {
+            "file": self.file,
+            "test": self.test,
+            "samples": self.samples,
+            "stages": len(self._stages.x),
+            "parameters": {key: vars(found) | {"cov": found.cov} for key, found in self.parameters.items()},
+            "correlation": self.correlation,
+            "correlation_interval": pearson and pearson[1],
+            "envelopes": {name: {**fit.parameters, "error": fit.error} for name, fit in self.envelopes.items()},
+            "supported": self.supported,
+            "stress_range": self.stress_range,
+            "by_sample": [
+                {"sample": sample.name, "depth": sample.depth, **values} for sample, values in self._strength.rows
+            ],
+            "toml": self.toml,
+        }
+
+
+def fit(
+    file: str | os.PathLike[str],
+    *,
+    test: str | None = None,
+    boreholes: Sequence[str] = (),
+    depths: tuple[float, float] | None = None,
+    stratum: str | None = None,
+    refit: bool = False,
+    envelope: str = "auto",
+    predictive: bool = False,
+    unit: str | None = None,
+    unit_weight: float | None = None,
+    sheet: str | None = None,
+    name: str = "soil",
+) -> FitResult:
+    """A layer's distributions from an AGS4, CSV, text or xlsx file. docs/lab-files.md describes each option."""
+    lab = reading.read(Path(file), unit, sheet)
+    try:
+        envelope = choice(envelope, ("auto", "mohr-coulomb", "power-law"), "kind of envelope")
+        test = test and choice(test, (SHEAR_BOX, TRIAXIAL, "drained", UNDRAINED, DENSITY), "kind of test")
+    except Fault as fault:
+        raise lab.refusal(str(fault)) from None
+    selected = lab.selected(boreholes, depths, stratum)
+    test, samples = _of_one_kind(lab, selected, test)
+    stages = Stages.of(samples)
+    fits, supported = _envelopes(stages)
+    strength = _strength(
+        lab, samples, stages, fits, envelope == "power-law", envelope == "auto" and supported == "power_law", refit
+    )
+    count = next(iter(strength.parameters.values())).samples
+    weights = {} if test == DENSITY else {"unit_weight": _unit_weight(lab, samples, selected, unit_weight)}
+    if predictive:
+        if count < 4:
+            raise lab.refusal(
+                f"{count} sample(s) are too few to fold their uncertainty in: test more, or set the scatter yourself"
+            )
+        strength, weights = (
+            layer.widened(strength),
+            {key: p.predictive() if p.samples > 3 else p for key, p in weights.items()},
+        )
+    notes = [*strength.notes, *_cautions(samples, strength, supported, predictive)]
+    parameters = weights | dict(strength.parameters)
+    toml = layer.toml(name.strip() or "soil", parameters, strength, notes)
+    options = {
+        "test": test,
+        "boreholes": boreholes,
+        "depths": depths,
+        "stratum": stratum,
+        "refit": refit,
+        "envelope": envelope,
+    }
+    return FitResult(
+        file=str(file),
+        test=test,
+        samples=count,
+        parameters=parameters,
+        envelopes=fits,
+        supported=supported,
+        stress_range=envelopes.stress_range(stages, fits[supported].envelope) if supported else None,
+        toml=toml,
+        warnings=distinct(lab.warnings, notes),
+        _strength=strength,
+        _stages=stages,
+        _options={
+            "file": str(file),
+            **options,
+            "predictive": predictive,
+            "unit": unit,
+            "unit_weight": unit_weight,
+            "sheet": sheet,
+        },
+    )
+
+
+def _of_one_kind(lab: Lab, samples: Sequence[Sample], asked: str | None) -> tuple[str, list[Sample]]:
+    """Unless asked, the drained test with the most samples. Kinds of test measure different things."""
+    counts = Counter(sample.test for sample in samples)
+    test = asked or max(counts, key=lambda kind: (kind in DRAINED, kind != DENSITY, counts[kind]))
+    kinds = DRAINED if test == "drained" else (test,)
+    kept = [sample for sample in samples if sample.test in kinds]
+    listed = ", ".join(f"{count} {kind}" for kind, count in counts.items() if kind not in (*kinds, DENSITY))
+    if not kept:
+        raise lab.refusal(f"has no {test} tests here, only {listed or DENSITY}: choose another --test")
+    if listed and not asked:
+        lab.notes.append(f"kinds of test are not mixed unasked, so these samples were left out: {listed} (see --test)")
+    return test, kept
+
+
+def _envelopes(stages: Stages) -> tuple[dict[str, Fitted], str | None]:
+    if (line := envelopes.straight(stages)) is None:
+        return {}, None
+    if (curve := envelopes.curved(stages, line)) is None:
+        return {"mohr_coulomb": line}, "mohr_coulomb"
+    bent = envelopes.chance_of_no_curve(stages, line, curve) < envelopes.SIGNIFICANCE
+    return {"mohr_coulomb": line, "power_law": curve}, "power_law" if bent else "mohr_coulomb"
+
+
+def _strength(
+    lab: Lab,
+    samples: Sequence[Sample],
+    stages: Stages,
+    fits: Mapping[str, Fitted],
+    must_curve: bool,
+    may_curve: bool,
+    refit: bool,
+) -> Strength:
+    if samples[0].test in (UNDRAINED, DENSITY):
+        undrained = samples[0].test == UNDRAINED
+        key, unit, kind = (
+            ("undrained_strength", "kPa", "lognormal") if undrained else ("unit_weight", "kN/m³", "normal")
+        )
+        means = [float(np.mean(s.undrained_strengths if undrained else s.unit_weights)) for s in samples]
+        rows = [(sample, {key: mean}) for sample, mean in zip(samples, means, strict=True)]
+        return Strength({key: scatter.parameter(means, unit, kind)}, "the mean of each", rows)
+    if must_curve or (may_curve and (refit or not any(sample.reported for sample in samples))):
+        if "power_law" not in fits:
+            raise lab.refusal(
+                "a curved envelope needs four stages at three levels of stress: use --envelope mohr-coulomb"
+            )
+        return layer.about(fits["power_law"], stages)
+    if found := layer.by_sample(samples, refit=refit):
+        return found
+    if "mohr_coulomb" not in fits:
+        raise lab.refusal(
+            "an envelope needs stages at two levels of stress or more: add tests" + ", or leave out --refit" * refit
+        )
+    return layer.about(fits["mohr_coulomb"], stages)
+
+
+def _unit_weight(lab: Lab, samples: Sequence[Sample], selected: Sequence[Sample], given: float | None) -> Parameter:
+    if given is not None:
+        if not 5 <= given <= 45:
+            raise lab.refusal(f"{given:g} is not a unit weight in kN/m³: give one from 5 to 45", column="--unit-weight")
+        return Parameter("kN/m³", 0, given)
+    own, others = (
+        [float(np.mean(s.unit_weights)) for s in group if s.unit_weights]
+        for group in (samples, [s for s in selected if s.test == DENSITY])
+    )
+    if len(own) < min(len(others), scatter.LEAST_FOR_A_SPREAD):
+        lab.notes.append(f"the unit weight is that of {len(others)} density test(s) on other specimens")
+        own = others
+    if not own:
+        lab.notes.append(
+            f"no density is given, so {ASSUMED_UNIT_WEIGHT:g} kN/m³ stands in as the unit weight: give --unit-weight"
+        )
+        return Parameter("kN/m³", 0, ASSUMED_UNIT_WEIGHT)
+    return scatter.parameter(own, "kN/m³", "normal")
+
+
+def _cautions(samples: Sequence[Sample], strength: Strength, supported: str | None, predictive: bool) -> list[str]:
+    first, notes = next(iter(strength.parameters.values())), []
+    if first.sd is None:
+        notes.append(
+            f"{first.samples} sample(s) are too few to give a usable spread or correlation, so the layer has only the "
+            "means: give them a scatter from experience before you ask for a probability"
+        )
+    elif first.samples < FEW_SAMPLES and not predictive:
+        notes.append(f"with {first.samples} samples the scatter is itself uncertain: --predictive folds that in")
+    if supported == "power_law" and "m" not in strength.parameters:
+        notes.append(
+            "the stages curve, so a straight envelope overrates the strength at low stress: see --envelope power-law"
+        )
+    if not strength.rows and all(len(sample.stages) == 1 for sample in samples):
+        notes.append(
+            "each row was taken as a sample of its own: if rows are stages of one sample, name it in a sample column"
+        )
+    if len(strata := {sample.stratum for sample in samples if sample.stratum}) > 1:
+        notes.append(
+            f"the samples come from {len(strata)} logged strata: to fit one, select by --stratum, --borehole or --depth"
+        )
+    if samples[0].test == DENSITY:
+        notes.append("these tests give no strength: add it to the layer")
+    return notes

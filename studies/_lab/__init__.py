@@ -1,0 +1,1 @@
+"""From a laboratory file to samples, envelopes and distributions."""
