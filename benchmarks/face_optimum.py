@@ -1,6 +1,6 @@
 """Whether the face solver finds the optimum, against SLSQP from six starts on 2,000 random grounds.
 
-This takes about half an hour on two cores, nearly all of it in SLSQP, so `run.py` leaves it out.
+This takes about half an hour on two cores, nearly all of it in SLSQP, so `run.py` runs it only when asked.
 """
 
 import argparse

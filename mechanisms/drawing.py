@@ -18,6 +18,8 @@ from ._trough import Trough
 if TYPE_CHECKING:
     from ._bounds import Bounds
 
+__all__ = ["collapse", "long_section", "section", "settlement", "solid"]
+
 _SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
 _BLOCK, _WATER, _INK = "#c8452f", "#1f6fb2", "#333333"
 

@@ -279,7 +279,16 @@ def _workers(jobs: int | None, scheduler: str | None, out: Path | None) -> Itera
 
 
 def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
-    # The answer is printed first, so that a folder that cannot be written does not lose it.
+    # Neither a folder that cannot be written nor a pipe that closes early may lose the answer.
+    try:
+        _show(result, as_json)
+    finally:
+        if out:
+            written = result.save(out)
+            print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
+
+
+def _show(result: Result, as_json: bool) -> None:
     if as_json:
         print(result.to_json())
     elif isinstance(result, studies.FitResult):
@@ -288,9 +297,6 @@ def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
             print(*(terminal.literal(f"Warning: {text}.").plain for text in result.warnings), sep="\n", file=sys.stderr)
     else:
         terminal.show(result, Console(width=None if sys.stdout.isatty() else 120))
-    if out:
-        written = result.save(out)
-        print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
 
 
 def main() -> None:

@@ -52,5 +52,7 @@ def test_the_study_files_page_shows_a_valid_study():
 
 
 def test_every_link_leads_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))]
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
     assert links and not [(page.name, link) for page, link in links if not (page.parent / link).exists()]

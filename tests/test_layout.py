@@ -1,7 +1,10 @@
 import ast
+import os
+import shutil
 from pathlib import Path
 
 import pytest
+from samples import CLAY
 
 ROOT = Path(__file__).parent.parent
 
@@ -40,3 +43,22 @@ except SystemExit as stop:
     print(stop.code, sorted({{"openturns", "numba", "matplotlib", "pandas"}} & set(sys.modules)))
 """
     assert python(script).splitlines()[-1] == f"{0 if arguments == ['--help'] else 2} []"
+
+
+def test_a_first_run_from_a_read_only_install_compiles_one_solver_and_says_so(python, tmp_path):
+    # Files where the cache folders would go stop them being made, even for root.
+    for folder in ("mechanisms", "reliability", "studies"):
+        shutil.copytree(ROOT / folder, tmp_path / "tunnelrisk" / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    (tmp_path / "tunnelrisk/mechanisms/__pycache__").touch()
+    (tmp_path / "tunnelrisk/__init__.py").touch()
+    (tmp_path / "cache").touch()
+    (tmp_path / "clay.toml").write_text(CLAY)
+    script = """
+import sys
+from tunnelrisk.studies.cli import main
+sys.argv[1:], sys.stderr = ["solve", "clay.toml"], sys.stdout
+main()
+"""
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "cache"), "NUMBA_CACHE_DIR": ""}
+    printed = python(script, env=environment)
+    assert printed.count("Compiling") == 1 and "roof solver. No folder can keep it" in printed and "80.0" in printed

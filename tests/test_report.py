@@ -107,3 +107,13 @@ def test_a_failed_write_leaves_the_old_file_and_no_litter(tmp_path, monkeypatch)
     with pytest.raises(studies.InputError, match=r"a\.json: cannot be written"):
         files.write(tmp_path / "a.json", "new")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("a.json", "old")]
+
+
+def test_files_are_saved_though_the_reader_of_the_output_has_gone(cli, tmp_path, monkeypatch):
+    def closed(result, console):
+        raise SystemExit(1)  # as Rich does on a broken pipe
+
+    monkeypatch.setattr("tunnelrisk.studies._output.terminal.show", closed)
+    cli("example", "formula", "--out", ".")
+    assert cli("solve", "formula.toml", "--out", "out").status == 1
+    assert (tmp_path / "out/solve.json").exists()

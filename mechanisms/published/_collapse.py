@@ -20,7 +20,7 @@ class Soil:
     m: float
     dilatancy: float = 1.0
 
-    def steepness(self, ru: float = 0.0) -> float:
+    def _steepness(self, ru: float = 0.0) -> float:
         """k in the slip line y = k x^m that all the roof papers derive."""
         strength = self.dilatancy * self.c0
         return self.sigma_t / strength * ((1 - ru) * self.unit_weight / strength) ** (self.m - 1)
@@ -53,8 +53,8 @@ def first_root(function: Callable[[float], float], low: float, high: float) -> f
 
 def smooth_offset(upper: Soil, lower: Soil, run: float, ru: float = 0.0) -> float:
     """Where the lower soil's curve has the slope that the upper's has after `run`. The papers join them so."""
-    slope = upper.m * upper.steepness(ru) * run ** (upper.m - 1)
-    return float((slope / (lower.m * lower.steepness(ru))) ** (1 / (lower.m - 1)))
+    slope = upper.m * upper._steepness(ru) * run ** (upper.m - 1)
+    return float((slope / (lower.m * lower._steepness(ru))) ** (1 / (lower.m - 1)))
 
 
 def crown_drop(radius: float, x: float) -> float:

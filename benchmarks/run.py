@@ -1,0 +1,20 @@
+"""Run the benchmarks, or those named, each in its own process: `uv run --group benchmarks benchmarks/run.py`."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+USUAL = ("end_to_end", "roof", "face", "parallel", "scaling", "sizes", "engine", "bounds")
+LONG = ("face_optimum", "block_table")  # run when named, or with `all`
+
+
+def main():
+    names = USUAL + LONG if sys.argv[1:] == ["all"] else sys.argv[1:] or USUAL
+    if unknown := set(names) - {*USUAL, *LONG}:
+        sys.exit(f"{', '.join(unknown)}: choose from all, {', '.join(USUAL + LONG)}")
+    statuses = [subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")]).returncode for name in names]
+    sys.exit(any(statuses))
+
+
+if __name__ == "__main__":
+    main()
