@@ -7,13 +7,17 @@
 
 from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
-from ._calibrate import CalibrateResult, calibrate
+from ._calibrate import calibrate
+from ._calibrate_result import CalibrateResult
 from ._checks.base import Solved
-from ._design import DesignResult, design
-from ._fit import FitResult, fit
+from ._design import design
+from ._design_result import DesignResult
+from ._fit import fit
+from ._fit_result import FitResult
 from ._reproduce import ReproduceResult, reproduce
 from ._result import Result
-from ._run import RunResult, run
+from ._run import run
+from ._run_result import RunResult
 from ._solve import SolveResult, solve
 from ._study import Study, examples, load
 from ._sweep import SweepResult, sweep

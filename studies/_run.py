@@ -3,165 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from tunnelrisk.reliability import (
     Estimate,
     LimitState,
     Part,
-    SobolIndex,
     SystemEstimate,
     Workers,
     any_failure,
-    beta_from_pf,
     estimate,
-    pf_from_beta,
     sobol_indices,
 )
 
 from ._case import Case
-from ._checks.base import Solved
 from ._checks.support import SupportCheck, blow_out
-from ._output import charts
-from ._output.picture import Picture
-from ._output.table import Table, probability, table
-from ._result import Result, distinct
-from ._solve import at_mean_values, mechanism_pictures, naming, solved_tables
+from ._result import distinct
+from ._run_result import RunResult
+from ._solve import naming
 from ._study import Source, Study, load
-
-
-@dataclass(frozen=True, kw_only=True, repr=False)
-class RunResult(Result):
-    """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
-
-    `system` is the probability that any collapse check fails, or None if the study has none. `sobol` holds
-    each check's Sobol' indices, if they were asked for.
-    """
-
-    checks: Mapping[str, Estimate]
-    low: Mapping[str, Estimate]
-    system: SystemEstimate | None
-    system_low: SystemEstimate | None
-    sobol: Mapping[str, Mapping[str, SobolIndex]]
-
-    _command: ClassVar[str] = "run"
-
-    @property
-    def _kinds(self) -> Mapping[str, Any]:
-        return self._studies[0]._document.checks
-
-    @property
-    def _side(self) -> str | None:
-        return side_of(self._studies[0])
-
-    @property
-    def verdict(self) -> str:
-        sentences = [self._collapse(self.system)] if self.system else []
-        for name, found in self.checks.items():
-            if not self._kinds[name].collapse:
-                sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
-        return " ".join(sentences)
-
-    def _collapse(self, system: SystemEstimate) -> str:
-        if not self._studies[0].inputs.dimension:
-            return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
-        text = f"The probability of {'collapse' if self._side else 'failure'} is {figure(system)}"
-        if self._side == "unsafe":
-            text += ", which rests on a block mechanism and so errs on the unsafe side"
-        elif self.system_low:
-            text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
-        target = self._studies[0]._document.analysis.target
-        if target is None:
-            return f"{text}."
-        low, high = system.interval or (system.pf, system.pf)
-        if low > pf_from_beta(target):
-            unproven = self._side == "safe" and self.system_low and self.system_low.beta >= target
-            return f"{text}. It {'is not shown to meet' if unproven else 'misses'} the target of β = {target:g}."
-        if high > pf_from_beta(target):
-            return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
-        if self._side == "unsafe":
-            return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
-        return f"{text}. It meets the target of β = {target:g}."
-
-    def _labelled(self) -> list[tuple[str, str | None, Estimate]]:
-        """Each estimate with its check's name and its side."""
-        rows = []
-        for name, found in self.checks.items():
-            rows.append((name, self._kinds[name].side, found))
-            if name in self.low:
-                rows.append((name, "unsafe", self.low[name]))
-        return rows
-
-    def _tables(self) -> list[Table]:
-        columns = {"check": "", "side": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
-        rows: list[tuple[Any, ...]] = [
-            (name, side, *_cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
-            for name, side, found in self._labelled()
-        ]
-        shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
-        if self.system and shares:
-            ends = self.system.interval or (None, None)
-            rows.append(("any collapse", self._side, *_cells(self.system), *ends, None, None))
-        methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
-        variances = [
-            (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
-            for check, indices in self.sobol.items()
-            for name, index in indices.items()
-        ]
-        parts = dict.fromkeys(("first order", "first from", "first to", "total", "total from", "total to"), ".2f")
-        tables = [
-            table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
-            table(
-                "shares",
-                "Share of collapses in which each check fails",
-                {"check": "", "share": ".0%"},
-                [*shares.items()],
-            ),
-            design_point_table(self._studies[0], self.checks),
-            table(
-                "sobol",
-                "Sobol' indices of the margin, with 95% intervals",
-                {"check": "", "input": ""} | parts,
-                variances,
-            ),
-            table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
-        ]
-        return [found for found in tables if found.rows]
-
-    @cached_property
-    def _solved(self) -> dict[str, Solved]:
-        return at_mean_values(self._studies[0])
-
-    def _sections(self) -> list[Table]:
-        return [*super()._sections(), *solved_tables(self._solved)]
-
-    def _pictures(self) -> list[Picture]:
-        labelled = {f"{name} ({side} side)" if side else name: found for name, side, found in self._labelled()}
-        target = self._studies[0]._document.analysis.target
-        return [*mechanism_pictures(self._solved), *charts.of_estimates(labelled, self.checks, target)]
-
-    def _answers(self) -> dict[str, Any]:
-        checks = {}
-        for name, found in self.checks.items():
-            kind = self._kinds[name]
-            checks[name] = {"mechanism": kind.mechanism, "collapse": kind.collapse, "side": kind.side, **as_dict(found)}
-            checks[name]["share"] = self.system.shares.get(name) if self.system else None
-            if name in self.sobol:
-                checks[name]["sobol"] = {group: vars(index) for group, index in self.sobol[name].items()}
-            if name in self.low:
-                checks[name] |= {"pf_low": self.low[name].pf, "low": as_dict(self.low[name])}
-        system = None
-        if self.system:
-            system = {
-                "pf": self.system.pf,
-                "beta": self.system.beta,
-                "interval": self.system.interval,
-                "side": self._side,
-            }
-            system |= {"pf_low": self.system_low.pf} if self.system_low else {}
-        return {"checks": checks, "system": system, "target_beta": self._studies[0]._document.analysis.target}
 
 
 def run(
@@ -217,48 +77,3 @@ def estimated(case: Case, state: LimitState, workers: Workers, *, seed_offset: i
 
 def joined(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate | None:
     return any_failure(parts, study.inputs, seed=study._document.analysis.seed, workers=workers) if parts else None
-
-
-def side_of(study: Study) -> str | None:
-    """The side on which the system errs: safe only if a safe-side bound stands behind every block."""
-    checks = study._document.checks.values()
-    if not all(check.is_bounded(study._document) for check in checks):
-        return "unsafe"
-    return "safe" if any(check.side for check in checks) else None
-
-
-def design_point_table(study: Study, estimates: Mapping[str, Estimate], support: float | None = None) -> Table:
-    """`support` is a designed mean, which then stands for the study's own."""
-    supports = {case.support_name for case in study._cases() if support is not None}
-    means = {name: support if name in supports else mean for name, mean in study.inputs.means.items()}
-    rows = [
-        (check, name, study._quantities[name].unit or None, means[name], value, found.importance[name])
-        for check, found in estimates.items()
-        if found.design_point and found.importance
-        for name, value in found.design_point.items()
-    ]
-    columns = {"check": "", "input": "", "unit": "", "mean": ".4g", "at failure": ".4g", "importance": ".0%"}
-    return table("design-points", "The likeliest failure", columns, rows)
-
-
-def as_dict(found: Estimate) -> dict[str, Any]:
-    keys = ("pf", "beta", "interval", "method", "evaluations", "status", "design_point", "importance")
-    return {key: getattr(found, key) for key in (*keys, "validation_error", "steps")}
-
-
-def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
-    """pf and β, or the limits that are all that is known of them."""
-    low, high = found.interval or (found.pf, found.pf)
-    if found.pf == 0 < high < 1:
-        return f"< {probability(high)}", f"> {beta_from_pf(high):.1f}"
-    if found.pf == 1 > low > 0:
-        return f"> {probability(low)}", f"< {beta_from_pf(low):.1f}"
-    return found.pf, found.beta
-
-
-def figure(found: Estimate | SystemEstimate) -> str:
-    if found.pf == 0 and found.interval and found.interval[1]:
-        return f"below {probability(found.interval[1])}"
-    if found.pf == 1 and found.interval and found.interval[0] < 1:
-        return f"above {probability(found.interval[0])}"
-    return f"{probability(found.pf)} (β = {found.beta:.2f})" if 0 < found.pf < 1 else f"{found.pf:g}"

@@ -1,0 +1,191 @@
+"""What `design` returns, and how it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from tunnelrisk.reliability import Estimate, SystemEstimate, beta_from_pf
+
+from ._checks.base import Solved
+from ._checks.support import Array
+from ._file.sections import Risk
+from ._output import charts
+from ._output.picture import Picture
+from ._output.table import Table, probability, table
+from ._result import Result
+from ._run_result import as_dict, design_point_table, figure, side_of
+from ._solve import at_mean_values, mechanism_pictures
+
+SYSTEM = "any collapse"
+
+
+@dataclass(frozen=True)
+class CheckDesign:
+    """The least support in kPa for one check alone, with its 95% interval. None if no support meets the target."""
+
+    support: float | None
+    interval: tuple[float, float] | None
+    side: str | None
+    evaluations: int
+
+
+@dataclass(frozen=True)
+class LeastCost:
+    """The support that minimises support × its cost + pf × the cost of collapse."""
+
+    support: float
+    pf: float
+    expected_cost: float
+
+    @property
+    def beta(self) -> float:
+        return beta_from_pf(self.pf)
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class DesignResult(Result):
+    """`support` is the least mean pressure, common to all checks, at which any collapse has the target index.
+
+    It is 0 where none is needed, and None where none will do. `confirmed` is an independent estimate at that
+    support, and `estimates` that of each check. `fragility` has the column "support", one of pf for each check,
+    and "any collapse".
+    """
+
+    target: float
+    support: float | None
+    interval: tuple[float, float] | None
+    governing: str
+    blow_out: bool
+    checks: Mapping[str, CheckDesign]
+    confirmed: SystemEstimate | None
+    estimates: Mapping[str, Estimate]
+    fragility: Mapping[str, Array]
+    least_cost: LeastCost | None
+
+    _command: ClassVar[str] = "design"
+
+    @property
+    def beta(self) -> float | None:
+        """The index that the independent estimate found."""
+        return self.confirmed.beta if self.confirmed else None
+
+    @property
+    def verdict(self) -> str:
+        if self.support is None or self.confirmed is None or self.interval is None:
+            return f"No support can give β = {self.target:g}: the check '{self.governing}' fails too often under any."
+        if self.support == 0:
+            text = f"No support is needed for β = {self.target:g}: without any, pf is {figure(self.confirmed)}."
+        else:
+            text = (
+                f"A support of {self.support:.1f} kPa ({self.interval[0]:.1f} to {self.interval[1]:.1f}) gives "
+                f"β = {self.target:g}, governed by '{self.governing}'; an independent estimate finds pf = "
+                f"{figure(self.confirmed)}."
+            )
+        if side_of(self._studies[0]) == "unsafe":
+            text += " This rests on a block mechanism, which errs on the unsafe side: do not build to it."
+        if self.blow_out:
+            text += " It exceeds the overburden at the crown, so as a pressure it risks a blow-out."
+        if cheapest := self.least_cost:
+            text += (
+                f" The expected cost is least, {cheapest.expected_cost:,.6g}, at {cheapest.support:.1f} kPa, where pf "
+                f"is {probability(cheapest.pf)}{', which misses the target' * (cheapest.support < self.support)}."
+            )
+        return text
+
+    @property
+    def _costs(self) -> Array | None:
+        risk = self._studies[0]._document.risk
+        return expected_costs(risk, self.fragility["support"], self.fragility[SYSTEM]) if risk else None
+
+    def _tables(self) -> list[Table]:
+        rows = [
+            (
+                name,
+                check.side,
+                "none will do" if check.support is None else check.support,
+                *(check.interval or (None, None)),
+                self.estimates[name].pf if self.estimates else None,
+                check.evaluations,
+            )
+            for name, check in self.checks.items()
+        ]
+        if len(rows) > 1 and self.confirmed and self.interval:
+            rows.append((SYSTEM, side_of(self._studies[0]), self.support, *self.interval, self.confirmed.pf, None))
+        columns = {"check": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
+        curve = {"support (kPa)": self.fragility["support"]} | {
+            f"pf, {k}": v for k, v in self.fragility.items() if k != "support"
+        }
+        curve |= {} if (costs := self._costs) is None else {"expected cost": costs}
+        points = np.column_stack(list(curve.values())).tolist()
+        tables = [
+            table(
+                "supports",
+                f"Least support for β = {self.target:g}",
+                columns | {"pf at the design": "p", "solves": ",d"},
+                rows,
+            ),
+            design_point_table(self._studies[0], self.estimates, self.support),
+            table("fragility", "Fragility", dict.fromkeys(curve, ".4g"), points, in_terminal=False),
+        ]
+        return [found for found in tables if found.rows]
+
+    @cached_property
+    def _solved(self) -> dict[str, Solved]:
+        return at_mean_values(self._studies[0])
+
+    def _pictures(self) -> list[Picture]:
+        pictures, supports, costs = mechanism_pictures(self._solved), self.fragility["support"], self._costs
+        if len(supports) > 1:
+            shown = {
+                name: pf
+                for name, pf in self.fragility.items()
+                if name in self.checks or (name == SYSTEM and len(self.checks) > 1)
+            }
+            draw = partial(charts.fragility, supports, shown, self.target, self.support)
+            pictures.append(Picture("fragility", "Probability of collapse against support", draw))
+        if self.least_cost and costs is not None and (risk := self._studies[0]._document.risk):
+            draw = partial(
+                charts.expected_cost,
+                supports,
+                costs,
+                self.fragility[SYSTEM],
+                risk,
+                self.least_cost.support,
+                self.support,
+            )
+            pictures.append(Picture("risk", "Expected cost against support", draw))
+        return pictures + charts.of_estimates(self.estimates, self.estimates, self.target)
+
+    def _answers(self) -> dict[str, Any]:
+        confirmed, cheapest = self.confirmed, self.least_cost
+        return {
+            "support": self.support,
+            "interval": self.interval,
+            "beta": self.beta,
+            "pf": confirmed and confirmed.pf,
+            "pf_interval": confirmed and confirmed.interval,
+            "target_beta": self.target,
+            "governing": self.governing,
+            "side": side_of(self._studies[0]),
+            "blow_out": self.blow_out,
+            "checks": {
+                name: vars(check) | {"at_design": as_dict(self.estimates[name]) if self.estimates else None}
+                for name, check in self.checks.items()
+            },
+            "fragility": {
+                "support": self.fragility["support"],
+                "pf": self.fragility[SYSTEM],
+                "checks": {name: self.fragility[name] for name in self.checks},
+                "expected_cost": self._costs,
+            },
+            "least_cost": cheapest and vars(cheapest) | {"beta": cheapest.beta},
+        }
+
+
+def expected_costs(risk: Risk, supports: Array, pf: Array) -> Array:
+    return risk.support_cost * supports + risk.collapse_cost * pf
