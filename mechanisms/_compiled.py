@@ -47,7 +47,7 @@ def entry(solver: str) -> Callable[[F], F]:
     def decorate(function: F) -> F:
         try:
             compiled = numba.njit(error_model="numpy", nogil=True, cache=True)(function)
-            remark = "Later runs start at once."
+            remark = "This can take half a minute, once."
         except RuntimeError:
             compiled = numba.njit(error_model="numpy", nogil=True)(function)
             remark = "No folder can keep it: set NUMBA_CACHE_DIR to a writable one."

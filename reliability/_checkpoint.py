@@ -19,6 +19,7 @@ class Checkpoint:
 
     def __init__(self, path: Path) -> None:
         self.path = path
+        self.added: set[bytes] = set()
         with self._guarded():
             path.parent.mkdir(parents=True, exist_ok=True)
             self._database = sqlite3.connect(path, isolation_level=None, timeout=60)
@@ -36,6 +37,7 @@ class Checkpoint:
         return None if row is None else np.load(io.BytesIO(row[0]), allow_pickle=False)
 
     def put(self, key: bytes, values: Array) -> None:
+        self.added.add(key)
         np.save(buffer := io.BytesIO(), values, allow_pickle=False)
         with self._guarded():
             self._database.execute("INSERT OR REPLACE INTO blocks VALUES (?, ?)", (key, buffer.getvalue()))

@@ -56,7 +56,8 @@ def concluded(method: str, history: History, failures: Array, samples: int, *, p
     _, pf, low, high = history[-1]
     status, warnings = Status.CONVERGED, []
     if pf == 0:
-        status, warnings = Status.NO_FAILURES, [f"no failure was found in {samples:,} samples: pf is below {high:.2g}"]
+        status = Status.NO_FAILURES
+        warnings = [f"no failure was found in {samples:,} samples by the {method} method: pf is below {high:.3g}"]
     elif pf == 1:
         status, warnings = Status.ALL_FAILED, [f"all {samples:,} samples failed: pf is above {low:.4g}"]
     elif not precise:

@@ -32,7 +32,7 @@ class Part:
 class SystemEstimate:
     """`shares` holds the share of the system's failures in which each part fails. They overlap, so may sum past 1.
 
-    `alone` holds the share of each part's failures in which no likelier part fails.
+    `alone` holds the share of each part's failures in which no likelier part fails, likeliest part first.
     """
 
     pf: float

@@ -45,7 +45,7 @@ class Workers:
         if self._checkpoint:
             self._open.callback(self._checkpoint.close)
         self.reused = 0
-        """The number of blocks that came from the checkpoint."""
+        """The number of blocks that came from earlier work in the checkpoint."""
 
     def __enter__(self) -> Workers:
         return self
@@ -70,7 +70,7 @@ class Workers:
         pending = {}
         for index, task in enumerate(tasks):
             if store and (kept := store.get(keys[index])) is not None:
-                self.reused += 1
+                self.reused += keys[index] not in store.added
                 yield index, kept
             else:
                 pending[index] = task

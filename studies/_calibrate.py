@@ -111,6 +111,8 @@ def _calibrated(
     if point is None:
         found = critical_values(part.limit_state, case.inputs, workers=workers)
         point = {name: found[name] for name in case.inputs.variables}
+    if support <= 0:
+        point = {name: value for name, value in point.items() if name != case.support_name}
     try:
         factor = case.check.safety_factor(case, support)
     except SolveError as reason:

@@ -91,6 +91,8 @@ class CalibrateResult(Result):
                 f"designs, for a target of {self.target:g}. "
                 f"Eurocode 7's set M2 gives {m2.least:.2f} to {m2.greatest:.2f}."
             )
+        elif worst.exact.support <= 0:
+            text = f"For β = {self.target:g} no support is needed, so there is no design for factors to give."
         else:
             factor = (
                 f"a safety factor of {worst.safety_factor:.2f} at mean values"
@@ -166,7 +168,7 @@ class CalibrateResult(Result):
 
     def _pictures(self) -> list[Picture]:
         lines = {self._label(member): member.curve for member in self.members if member.curve}
-        pictures = mechanism_pictures(self._solved)
+        pictures = [] if self.partial_factors else mechanism_pictures(self._solved)  # a family has no one section
         pictures.append(
             Picture("curve", "β against the safety factor", partial(charts.beta_against_factor, lines, self.target))
         )
@@ -190,7 +192,7 @@ class CalibrateResult(Result):
                 "members": members,
             }
             for name in checks:
-                rated = [m for m in self.members if m.check == name and m.safety_factor]
+                rated = [m for m in self.members if m.check == name and m.safety_factor and m.exact.support > 0]
                 mean = (
                     np.average([m.safety_factor or 0 for m in rated], weights=[m.weight for m in rated])
                     if rated

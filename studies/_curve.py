@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -32,8 +32,8 @@ class Curve:
     def least(self, beta: float) -> float:
         """The least support for an index: negative where none is needed, and infinite where none will do."""
         name, found = self.case.support_name, self.fragility.capacity(beta)
-        # A support that is below zero more often than the target allows has been rescued only by truncation.
-        hopeless = name and self.case.study._quantities[name].cut_off >= pf_from_beta(beta)
+        # Where a support is needed yet below zero more often than the target allows, only truncation has rescued it.
+        hopeless = name and self.case.study._quantities[name].cut_off * self.fragility.pf(0) >= pf_from_beta(beta)
         return math.inf if hopeless and found > 0 else found
 
     def supports(self, count: int = 60) -> Array:
@@ -49,6 +49,7 @@ class Curve:
     def afresh(self, support: float, workers: Workers) -> Part:
         """An estimate under a support that shares no sample with the curve."""
         state = limit_state(self.case, self.solver, support)
+        state = replace(state, name=f"{state.name}, confirming {support:.1f} kPa")
         with naming(self.case):
             return Part(state, self.case.inputs, estimated(self.case, state, workers, seed_offset=1))
 
@@ -60,14 +61,17 @@ class Curve:
 
     @property
     def warnings(self) -> list[str]:
-        short = ["the budget ran out short of the wanted precision: raise max_evaluations"] * (
-            not self.fragility.precise
-        )
-        fixed = ["no input is random, so the target means nothing: give the uncertain inputs a distribution"]
-        return [
-            f"{self.case.name}: {text}"
-            for text in (*self.solver.warnings, *short, *fixed * (not self.case.inputs.dimension))
-        ]
+        warnings = list(self.solver.warnings)
+        if not self.fragility.precise:
+            warnings.append("the budget ran out short of the wanted precision: raise max_evaluations")
+        if not self.case.inputs.dimension:
+            warnings.append("no input is random, so the target means nothing: give the uncertain inputs a distribution")
+        if support := self.case.inputs.variables.get(self.case.support_name or ""):
+            warnings.append(
+                f"the support keeps its CoV of {support.sd / support.mean:.3g} while its mean is designed: "
+                "its sd, and any limits on it, grow in proportion"
+            )
+        return [f"{self.case.name}: {text}" for text in warnings]
 
 
 def curves(study: Study, beta: float, workers: Workers) -> dict[str, Curve]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -28,14 +27,18 @@ class _System:
     def __init__(self, study: Study, beta: float, workers: Workers) -> None:
         self.beta, self.curves = beta, curves(study, beta, workers)
         self.governing = max(self.curves, key=lambda name: self.curves[name].least(beta))
-        self.alone: Mapping[str, float] = dict.fromkeys(self.curves, 1.0)
+        # Each check's pf where no likelier one fails, over its own pf: 1 if they are independent.
+        self.ratios = dict.fromkeys(self.curves, 1.0)
         if math.isfinite(least := self.curves[self.governing].least(beta)) and len(self.curves) > 1:
-            found = joined(study, {name: curve.part(least) for name, curve in self.curves.items()}, workers)
-            self.alone = found.alone if found else self.alone
+            parts, standing = {name: curve.part(least) for name, curve in self.curves.items()}, 1.0
+            found = joined(study, parts, workers)
+            for name, alone in found.alone.items() if found else ():
+                self.ratios[name] = alone / max(standing, 1e-9)
+                standing -= alone * parts[name].estimate.pf
 
     def pf(self, support: float | Array) -> Array:
         each = {name: curve.fragility.pf(support) for name, curve in self.curves.items()}
-        together = 1 - np.prod([1 - self.alone[name] * pf for name, pf in each.items()], axis=0)
+        together = 1 - np.prod([np.maximum(1 - self.ratios[name] * pf, 0) for name, pf in each.items()], axis=0)
         return np.maximum(together, np.max(list(each.values()), axis=0))
 
     def least(self) -> float:

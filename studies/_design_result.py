@@ -91,10 +91,10 @@ class DesignResult(Result):
         if self.blow_out:
             text += " It exceeds the overburden at the crown, so as a pressure it risks a blow-out."
         if cheapest := self.least_cost:
-            text += (
-                f" The expected cost is least, {cheapest.expected_cost:,.6g}, at {cheapest.support:.1f} kPa, where pf "
-                f"is {probability(cheapest.pf)}{', which misses the target' * (cheapest.support < self.support)}."
-            )
+            text += f" A support of {cheapest.support:.1f} kPa has the least expected cost "
+            text += f"({cheapest.expected_cost:,.6g}), with pf = {probability(cheapest.pf)}"
+            cheaper = cheapest.support < self.support
+            text += ", which misses the target: keep to the first." if cheaper else ", so the larger support pays."
         return text
 
     @property

@@ -36,11 +36,12 @@ class Spread:
 def best_factors(
     members: Sequence[Factoring], own: Sequence[Mapping[str, float | None]], weights: Sequence[float], target: float
 ) -> dict[str, float]:
-    """The factors, by kind of input, that minimise the weighted mean of (β − target)²."""
+    """The factors, by kind of input, that minimise the weighted mean of (β − target)². No design is below zero."""
     from scipy.optimize import least_squares
 
     given: dict[str, list[float]] = {}
-    for factors in own:
+    supported = [factors for member, factors in zip(members, own, strict=True) if member.curve.least(target) > 0]
+    for factors in supported or own:
         for name, factor in factors.items():
             if factor and kind(name) in RESISTANCES + ACTIONS:
                 given.setdefault(kind(name), []).append(factor)
@@ -54,7 +55,8 @@ def best_factors(
 
     def residuals(logarithms: np.ndarray) -> np.ndarray:
         factors = dict(zip(given, np.exp(logarithms), strict=True))
-        betas = [np.interp(member.support(factors), *line) for member, line in zip(members, lines, strict=True)]
+        supports = np.maximum([member.support(factors) for member in members], 0)
+        betas = [np.interp(support, *line) for support, line in zip(supports, lines, strict=True)]
         return np.append(roots * (np.array(betas) - target), PULL * (logarithms - start))
 
     def slopes(logarithms: np.ndarray) -> np.ndarray:

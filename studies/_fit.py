@@ -19,6 +19,7 @@ from ._lab.scatter import Parameter
 from ._result import distinct
 
 FEW_SAMPLES = 30
+WILD_COV = 1.5
 ASSUMED_UNIT_WEIGHT = 20.0
 
 
@@ -54,13 +55,13 @@ def fit(
     count = next(iter(strength.parameters.values())).samples
     weights = {} if test == DENSITY else {"unit_weight": _unit_weight(lab, samples, selected, unit_weight)}
     if predictive:
-        if count < 4:
+        if count < scatter.LEAST_TO_WIDEN:
             raise lab.refusal(
                 f"{count} sample(s) are too few to fold their uncertainty in: test more, or set the scatter yourself"
             )
         strength, weights = (
             layer.widened(strength),
-            {key: p.predictive() if p.samples > 3 else p for key, p in weights.items()},
+            {key: p.predictive() if p.samples >= scatter.LEAST_TO_WIDEN else p for key, p in weights.items()},
         )
     notes = [*strength.notes, *_cautions(samples, strength, supported, predictive)]
     parameters = weights | dict(strength.parameters)
@@ -178,8 +179,20 @@ def _cautions(samples: Sequence[Sample], strength: Strength, supported: str | No
             f"{first.samples} sample(s) are too few to give a usable spread or correlation, so the layer has only the "
             "means: give them a scatter from experience before you ask for a probability"
         )
-    elif first.samples < FEW_SAMPLES and not predictive:
-        notes.append(f"with {first.samples} samples the scatter is itself uncertain: --predictive folds that in")
+    elif predictive:
+        notes.append(
+            f"each strength's sd and CoV are {scatter.widening(first.samples):.2f} times those measured, to allow for "
+            f"having {first.samples} samples; the intervals are of the measured values"
+        )
+    elif first.samples < FEW_SAMPLES:
+        remedy = "--predictive folds that in" if first.samples >= scatter.LEAST_TO_WIDEN else "test more"
+        notes.append(f"with {first.samples} samples the scatter is itself uncertain: {remedy}")
+    for key, found in strength.parameters.items():
+        if (found.cov or 0) > WILD_COV * (scatter.widening(found.samples) if predictive else 1):
+            notes.append(f"{key} has a CoV of {found.cov:.1f}: look for an outlier, or for a value in another unit")
+    angles = [values.get("friction_angle") for _, values in strength.rows]
+    if 0 in angles or ("friction_angle" in strength.parameters and not strength.parameters["friction_angle"].mean):
+        notes.append("where strength does not rise with stress, the friction angle is held at zero: check those tests")
     if supported == "power_law" and "m" not in strength.parameters:
         notes.append(
             "the stages curve, so a straight envelope overrates the strength at low stress: see --envelope power-law"
@@ -188,9 +201,11 @@ def _cautions(samples: Sequence[Sample], strength: Strength, supported: str | No
         notes.append(
             "each row was taken as a sample of its own: if rows are stages of one sample, name it in a sample column"
         )
-    if len(strata := {sample.stratum for sample in samples if sample.stratum}) > 1:
+    if len(strata := Counter(sample.stratum for sample in samples if sample.stratum)) > 1:
+        commonest = "; ".join(f"{count} from '{stratum[:60]}'" for stratum, count in strata.most_common(3))
         notes.append(
-            f"the samples come from {len(strata)} logged strata: to fit one, select by --stratum, --borehole or --depth"
+            f"the samples come from {len(strata)} logged strata ({commonest}; --out lists all): "
+            "to fit one, select by --stratum, --borehole or --depth"
         )
     if samples[0].test == DENSITY:
         notes.append("these tests give no strength: add it to the layer")

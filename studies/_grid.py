@@ -40,12 +40,17 @@ def grid(study: Study, ranges: Ranges, most: int = MOST_POINTS) -> list[tuple[di
             f"{study.source}: the grid has {count:,} points, but must have 1 to {most:,}: change its ranges"
         )
     keys = {}
+    places: dict[str, tuple[object, str]] = {}
     for key in ranges:
         try:
             table, last = locate(dict(study._data), key, create=False)
         except Fault as fault:
             raise study._refusal(fault) from None
-        keys[key] = f"{key}.mean" if isinstance(table.get(last), Mapping) else key
+        random = isinstance(table.get(last), Mapping)
+        keys[key], place = (f"{key}.mean", (table[last], "mean")) if random else (key, (table, last))
+        if same := [other for other, (holder, name) in places.items() if holder is place[0] and name == place[1]]:
+            raise study._refusal(Fault(f"is the same input as {same[0]}: vary it once", key))
+        places[key] = place
     points = [dict(zip(ranges, map(float, values), strict=True)) for values in itertools.product(*ranges.values())]
     return [
         (point, study.changed({keys[key]: int(value) if value.is_integer() else value for key, value in point.items()}))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from functools import partial
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from tunnelrisk.mechanisms import SolveError
 from tunnelrisk.reliability import NoAnswer
@@ -18,6 +19,9 @@ from ._output.picture import Picture
 from ._output.table import Table, table
 from ._result import Result, distinct
 from ._study import Source, Study, load
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -102,7 +106,7 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     ]
     formulas = [(name, c.margin) for name, c in checks.items() if c.mechanism == "formula"]
     pressures = {"required (kPa)": ".1f", "low bound (kPa)": ".1f", "support (kPa)": ".1f", "safety factor": ".2f"}
-    sizes = {"height (m)": ".2f", "width (m)": ".2f", "weight (kN/m; kN in 3D)": ",.0f"}
+    sizes = {"height from base (m)": ".2f", "width (m)": ".2f", "weight (kN/m; kN in 3D)": ",.0f"}
     movements = {"settlement (mm)": ".1f", "slope": ".3g", "limit (m)": ".3g", "slope limit": ".3g"}
     tables = [
         table("support", "Support at mean values", {"check": "", "mechanism": "", "side": ""} | pressures, collapse),
@@ -124,7 +128,15 @@ def at_mean_values(study: Study) -> dict[str, Solved]:
 
 def mechanism_pictures(checks: Mapping[str, Solved]) -> list[Picture]:
     return [
-        Picture(f"mechanism-{slug}", f"{name}: {check.mechanism}, at mean values", check._draw)
+        Picture(f"mechanism-{slug}", f"{name}: {check.mechanism}, at mean values", partial(_titled, check._draw))
         for slug, (name, check) in zip(slugs(checks), checks.items(), strict=True)
         if check._draw
     ]
+
+
+def _titled(draw: Callable[[], Figure]) -> Figure:
+    """A drawing that cannot be taken for the design when it is copied out of the report."""
+    figure = draw()
+    top = figure.axes[0]
+    top.set_title(f"At mean values\n{top.get_title()}".strip(), fontsize=10)
+    return figure

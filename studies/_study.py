@@ -127,6 +127,9 @@ def _read(path: Path) -> tuple[Mapping[str, Any], list[str]]:
         ) from None
     if not isinstance(saved, dict) or not isinstance(saved.get("study"), dict):
         raise InputError(f"{path}: study: is missing: give a TOML study file, or a JSON result that holds one")
+    if isinstance(options := saved.get("options"), dict) and any(options.values()):
+        given = ", ".join(f"{key} {value}" for key, value in options.items() if value)
+        notes.append(f"only the study in {path.name} is read: to repeat that result, give its options again ({given})")
     return saved["study"], notes
 
 

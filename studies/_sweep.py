@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -65,20 +67,29 @@ class SweepResult(Result):
         spans = []
         for key in self._charted:
             values = [row[key] for row in self.rows if key in row]
-            spans.append(f"{key} runs from {min(values):.4g} to {max(values):.4g}")
+            unit = "".join(re.findall(r" \(.*\)", CHARTED[key.rpartition(".")[2]]))
+            if finite := [value for value in values if math.isfinite(value)]:
+                spans.append(f"{key}{unit} runs from {min(finite):.4g} to {max(finite):.4g}")
+            if beyond := len(values) - len(finite):
+                spans.append(f"{key} is beyond measure at {beyond}")
         unanswered = sum(len(row) == len(self.varied) for row in self.rows)
-        return f"Over {len(self.rows):,} points, {'; '.join(spans)}." + f" {unanswered} have no answer." * bool(
-            unanswered
-        )
+        text = f"Over {len(self.rows):,} points{self._basis}, {'; '.join(spans)}."
+        return f"{text} {unanswered} have no answer." if unanswered else text
+
+    @property
+    def _basis(self) -> str:
+        return " at mean values" if self._options["of"] == "support" else ""
 
     def _tables(self) -> list[Table]:
         formats = {key: "" if key.endswith(".status") else "p" if ".pf" in key[-7:] else ".4g" for key in self._columns}
         return [table("table", "Each point", formats, [[row.get(key) for key in formats] for row in self.rows])]
 
     def _pictures(self) -> list[Picture]:
-        panels = {key: CHARTED[key.rpartition(".")[2]] for key in self._charted}
+        panels = {key: CHARTED[key.rpartition(".")[2]] + self._basis for key in self._charted}
         target = self._studies[0]._document.analysis.target if self._options["of"] == "beta" else None
-        return [Picture("chart", "Design chart", partial(charts.sweep, self.rows, self.varied, panels, target))]
+        units = {name: quantity.unit for name, quantity in self._studies[0]._quantities.items()}
+        varied = {key: f"{key} ({units[key]})" if units.get(key) else key for key in self.varied}
+        return [Picture("chart", "Design chart", partial(charts.sweep, self.rows, varied, panels, target))]
 
     def _answers(self) -> dict[str, Any]:
         return {"varied": self.varied, "rows": [{key: row.get(key) for key in self._columns} for row in self.rows]}

@@ -252,6 +252,8 @@ def _load(path: Path, changes: list[str] | None) -> studies.Study:
 
 def _ranges(given: list[str] | None) -> dict[str, list[float]]:
     pairs = _pairs(given, "--vary", "tunnel.cover=10:30:5")
+    if len(pairs) < len(given or ()):
+        raise InputError("--vary: names one key twice: give all of its values at once, as in tunnel.cover=10,20,30")
     return {key: parse_values(text, f"--vary {key}") for key, text in pairs.items()}
 
 
@@ -284,8 +286,14 @@ def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
         _show(result, as_json)
     finally:
         if out:
-            written = result.save(out)
-            print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
+            _save(result, out)
+
+
+def _save(result: Result, out: Path) -> None:
+    written = result.save(out)
+    print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
+    if older := sorted(path.name for path in out.glob(f"{result._command}-*") if path not in written):
+        print(f"Warning: these files there are not of this result: {', '.join(older)}.", file=sys.stderr)
 
 
 def _show(result: Result, as_json: bool) -> None:

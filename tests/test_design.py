@@ -181,3 +181,33 @@ def test_a_point_with_no_answer_is_left_empty_and_named():
     )
     assert list(result.table["roof.beta"].isna()) == [False, True]
     assert any("loads.support = 400: no answer" in warning for warning in result.warnings)
+
+
+def test_a_member_that_needs_no_support_does_not_drag_the_familys_factors_down():
+    found = studies.calibrate(study(CLAY), vary={"clay.undrained_strength": [40, 200]})
+    assert [member.family.support > 0 for member in found.members] == [True, False]
+    assert found.members[0].family.beta == pytest.approx(3.8, abs=0.06)
+
+
+def test_a_support_that_is_seldom_needed_may_scatter_widely():
+    changes = {
+        "clay.undrained_strength.mean": 108.75,
+        "loads.support": {"distribution": "normal", "mean": 9, "cov": 0.3},
+    }
+    found = studies.design(study(CLAY, changes))
+    exact = optimize.brentq(lambda s: (s + 30) / math.hypot(10, 0.3 * s) - 3.8, 0, 30)
+    assert found.support == pytest.approx(exact, abs=0.4) and any("keeps its CoV" in text for text in found.warnings)
+
+
+def test_independent_checks_are_designed_rightly_where_they_often_fail_together():
+    check = {"mechanism": "roof", "model_factor": {"distribution": "normal", "mean": 1, "sd": 0.1}}
+    fixed = {"clay.unit_weight": 18, "clay.undrained_strength": 40, "checks": dict.fromkeys("abcd", check)}
+    found = studies.design(study(CLAY, fixed), target=1)
+    assert found.support == pytest.approx(80 + 8 * stats.norm.ppf(stats.norm.cdf(1) ** 0.25), abs=0.25)
+
+
+@pytest.mark.parametrize("second", ["clay.su", "clay.undrained_strength", "layers.1.su.mean"])
+def test_one_input_cannot_be_varied_twice(cli, second):
+    Path("s.toml").write_text(CLAY)
+    refused = cli("sweep", "s.toml", "--vary", "clay.su=40,50", "--vary", f"{second}=60,70")
+    assert refused.status == 2 and ("twice" in refused.err or "same input" in refused.err)

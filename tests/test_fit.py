@@ -154,3 +154,11 @@ def test_what_it_prints_is_a_layer_that_run_accepts_unchanged(cli, text):
     assert tomllib.loads(printed) == tomllib.loads(Path("out/fit-layer.toml").read_text()) and list(
         Path("out").glob("*.png")
     )
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [("sample,sigma_n,tau\nA,50,90\nA,100,70\nA,200,50\n", "does not rise"), ("su\n50\n60\n55000\n55\n", "outlier")],
+)
+def test_tests_that_cannot_be_right_are_warned_of(tmp_path, text, warning):
+    assert any(warning in found for found in fit(tmp_path, text).warnings)

@@ -117,3 +117,11 @@ def test_files_are_saved_though_the_reader_of_the_output_has_gone(cli, tmp_path,
     cli("example", "formula", "--out", ".")
     assert cli("solve", "formula.toml", "--out", "out").status == 1
     assert (tmp_path / "out/solve.json").exists()
+
+
+def test_older_files_in_the_folder_and_options_of_a_saved_result_are_named(cli, tmp_path):
+    cli("example", "formula", "--out", ".")
+    assert "Reused" not in cli("run", "formula.toml", "--sobol", "--out", "out").err
+    again = cli("run", "out/run.json", "--out", "out")
+    assert "not of this result: run-sobol.csv" in again.err and "(sobol True)" in " ".join(again.out.split())
+    assert (tmp_path / "out/run-sobol.csv").exists()

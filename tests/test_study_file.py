@@ -82,3 +82,9 @@ def test_a_bad_set_is_refused(cli, change):
     Path("s.toml").write_text(CIRCLE)
     done = cli("solve", "s.toml", "--set", change)
     assert done.status == 2 and change.split("=")[0] in done.err
+
+
+def test_removing_a_misspelt_key_is_refused(cli):
+    cli("example", "roof", "--out", ".")
+    refused = cli("solve", "roof.toml", "--set", "loads.suport=")
+    assert refused.status == 2 and "loads.suport" in refused.err and "support" in refused.err

@@ -103,8 +103,8 @@ class FiniteElementCheck(SupportCheck):
             focus, bounds = case.means, self.bounds(case, case.ground(case.means), case.means, self.gap)
         warnings = () if bounds.converged else self._shortfall(bounds)
         return [
-            _solver(case, bounds.static, "(static)", repr(focus), warnings),
-            _solver(case, bounds.kinematic, "(kinematic)", repr(focus)),
+            _solver(case, bounds.static, "(safe side)", repr(focus), warnings),
+            _solver(case, bounds.kinematic, "(unsafe side)", repr(focus)),
         ]
 
     def _critical(self, case: Case, workers: Workers, beta: float | None) -> Values:

@@ -50,8 +50,10 @@ class Formula(Check):
             raise Fault(str(fault), "checks", name, "margin") from None
 
     def solve(self, case: Case, *, brief: bool = False) -> Solved:
-        if math.isnan(margin := float(self.expression(case.means).min())):
-            raise SolveError("the margin is not a number (NaN) at mean values: check its roots, logarithms and powers")
+        if not math.isfinite(margin := float(self.expression(case.means).min())):
+            raise SolveError(
+                f"the margin is {margin} at mean values: check its divisions, roots, logarithms and powers"
+            )
         return Solved(mechanism=self.mechanism, margin=margin)
 
     def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:

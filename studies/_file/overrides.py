@@ -26,11 +26,13 @@ def overridden(data: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str,
     changed = copy.deepcopy(dict(data))
     for key, value in changes.items():
         table, last = locate(changed, key)
+        if value is None and last not in table:
+            raise Fault(f"is not in the study, so cannot be removed; {nearest(last, table)}", key)
         table.pop(_SPREADS.get(last, ""), None)
         if isinstance(table.get(last), dict) and not isinstance(value, dict):
             _drop_correlations(changed, key)
         if value is None:
-            table.pop(last, None)
+            del table[last]
         else:
             table[last] = value
     return changed

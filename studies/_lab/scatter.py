@@ -12,6 +12,7 @@ from scipy.special import chdtri, ndtri, stdtrit
 from tunnelrisk.reliability import Variable
 
 LEAST_FOR_A_SPREAD = 3
+LEAST_TO_WIDEN = 4
 DESIGN_FRACTILE = 0.001  # about where a dominant strength lies at β = 3.8: EN 1990, Annex D
 
 
@@ -42,8 +43,12 @@ class Parameter:
         """Widened until its design fractile is that of Student's predictive distribution."""
         if self.sd is None:
             return self
-        factor = stdtrit(self.samples - 1, DESIGN_FRACTILE) / ndtri(DESIGN_FRACTILE) * math.sqrt(1 + 1 / self.samples)
-        return replace(self, sd=self.sd * float(factor))
+        return replace(self, sd=self.sd * widening(self.samples))
+
+
+def widening(samples: int) -> float:
+    """The factor on an sd from this many samples that makes it predictive."""
+    return float(stdtrit(samples - 1, DESIGN_FRACTILE) / ndtri(DESIGN_FRACTILE)) * math.sqrt(1 + 1 / samples)
 
 
 def parameter(values: Sequence[float], unit: str, distribution: str = "lognormal") -> Parameter:
@@ -57,7 +62,7 @@ def parameter(values: Sequence[float], unit: str, distribution: str = "lognormal
     low, high = (sd * math.sqrt((n - 1) / chdtri(n - 1, tail)) for tail in (0.025, 0.975))
     # A lognormal all but rules out values near zero, so data that hold one get a gamma.
     kind = "gamma" if distribution == "lognormal" and min(values) == 0 else distribution
-    return Parameter(unit, n, mean, kind, sd, (mean - reach, mean + reach), (low, high))
+    return Parameter(unit, n, mean, kind, sd, (max(mean - reach, 0.0), mean + reach), (low, high))
 
 
 def correlation(first: Sequence[float], second: Sequence[float]) -> tuple[float, tuple[float, float]] | None:

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 TARGET: dict[str, Any] = {"color": "#555555", "ls": "--", "lw": 1}
 MOST_LABELS = 12
+MOST_PANELS = 6
+SHOWN_RANGE = 1e-6  # on a longer scale the intervals could not be seen
 
 
 def _figure(height: float = 3.6) -> tuple[Figure, Axes]:
@@ -41,10 +43,11 @@ def of_estimates(
     histories = {
         name: np.array(found.history) for name, found in labelled.items() if found.pf and len(found.history) > 1
     }
-    spread = {name: found for name, found in labelled.items() if found.pf}
+    floor = SHOWN_RANGE * max(found.pf for found in labelled.values())
+    spread = {name: found for name, found in labelled.items() if found.pf > floor}
+    caption = "Each probability with its 95% interval" + ", but for those far smaller" * (len(spread) < len(labelled))
     return [
-        *[Picture("intervals", "Each probability with its 95% interval", partial(_intervals, spread, target))]
-        * bool(spread),
+        *[Picture("intervals", caption, partial(_intervals, spread, target))] * bool(spread),
         *[Picture("importance", "Importance of the inputs at the likeliest failure", partial(_importance, ranked))]
         * bool(ranked),
         *[Picture("convergence", "Convergence, with the 95% interval", partial(_convergence, histories))]
@@ -81,17 +84,19 @@ def _importance(factors: Mapping[str, Mapping[str, float]]) -> Figure:
 
 
 def _convergence(histories: Mapping[str, Array]) -> Figure:
-    figure, axes = _figure()
-    for name, history in histories.items():
+    from matplotlib.figure import Figure
+
+    shown = list(histories.items())[:MOST_PANELS]
+    figure = Figure(figsize=(6.4, 0.8 + 1.7 * len(shown)), layout="constrained")
+    for place, (name, history) in enumerate(shown, 1):
+        axes = figure.add_subplot(len(shown), 1, place)
         count, pf, low, high = history[history[:, 1] > 0].T
-        [line] = axes.plot(count, pf, "o-", ms=3, label=as_text(name))
-        axes.fill_between(
-            count, np.maximum(low, pf / 30), np.minimum(high, 30 * pf), color=line.get_color(), alpha=0.15, lw=0
-        )
-    counts = np.concatenate([history[:, 0] for history in histories.values()])
-    axes.set(xscale="log" if counts.max() > 20 * counts.min() else "linear", yscale="log")
-    axes.set(xlabel="solves", ylabel="probability of failure")
-    _legend(axes)
+        axes.errorbar(count, pf, [pf - np.minimum(low, pf), np.clip(high, pf, 3 * pf) - pf], fmt="o-", ms=3, lw=1)
+        axes.set(title=as_text(name), ylabel="probability", ylim=(0, None))
+        axes.set_xscale("log" if count.max() > 20 * count.min() else "linear")
+        axes.ticklabel_format(axis="y", scilimits=(-3, 3))
+        axes.grid(alpha=0.25)
+    axes.set_xlabel("solves")
     return figure
 
 
@@ -157,13 +162,14 @@ def achieved(rows: Mapping[str, tuple[float, float]], target: float) -> Figure:
 
 
 def sweep(
-    rows: Sequence[Mapping[str, Any]], varied: Sequence[str], panels: Mapping[str, str], target: float | None
+    rows: Sequence[Mapping[str, Any]], labels: Mapping[str, str], panels: Mapping[str, str], target: float | None
 ) -> Figure:
-    """A panel for each answer, with a line for each value of the second input."""
+    """A panel for each answer, with a line for each value of the second input. Both are labels by key."""
     from matplotlib import colormaps
     from matplotlib.figure import Figure
 
-    shown, across = list(panels.items())[:6], min(len(panels), 2)
+    varied = list(labels)
+    shown, across = list(panels.items())[:MOST_PANELS], min(len(panels), 2)
     down = -(-len(shown) // across)
     figure = Figure(figsize=(3 + 3.4 * across, 3.6 * down), layout="constrained")
     settings = list(dict.fromkeys(row[varied[-1]] for row in rows)) if len(varied) > 1 else [None]
@@ -182,10 +188,10 @@ def sweep(
             )
         if target:
             axes.axhline(target, **TARGET)
-        axes.set(title=as_text(key.rpartition(".")[0]), xlabel=as_text(varied[0]), ylabel=label)
+        axes.set(title=as_text(key.rpartition(".")[0]), xlabel=as_text(labels[varied[0]]), ylabel=label)
         axes.grid(alpha=0.25)
         if len(varied) > 1:
-            axes.legend(title=as_text(varied[1]), fontsize=8, title_fontsize=8)
+            axes.legend(title=as_text(labels[varied[1]]), fontsize=8, title_fontsize=8)
     return figure
 
 
