@@ -18,12 +18,14 @@ from ._solution import SOLVED
 from ._strata import (
     BOTTOM,
     COVER,
+    ETA,
     GAMMA,
     HEIGHT,
     SURCHARGE,
     TOP,
     WIDTH,
     B,
+    M,
     blank_strata,
     fill_strata,
     stratum_above,
@@ -79,6 +81,17 @@ def _cap(theta: float, sine: float, cosine: float, solid: bool) -> float:
     return (theta - sine * cosine) / 2
 
 
+@kernel
+def _highest_top(strata: Array, base: int, half: float) -> int:
+    """The highest stratum that an arch could reach: a straight envelope narrows it by η b a metre, whatever s."""
+    top = base
+    while top > 0 and half > -1e-6:
+        top -= 1
+        if strata[top, M] == 1:
+            half -= strata[top, ETA] * strata[top, B] * (strata[top, BOTTOM] - strata[top, TOP])
+    return top
+
+
 @inlined
 def _search_curved(
     family: Family, solid: bool, strata: Array, table: Array, best: Array, i: int
@@ -90,8 +103,9 @@ def _search_curved(
         if end <= start:
             continue
         cells = math.ceil((end - start) / SCAN_STEP)
+        highest = _highest_top(strata, base, half_span * math.sin(end))
         for top in range(CHIMNEY_TOP, base + 1):
-            if top != CHIMNEY_TOP and strata[top, B] == 0:
+            if top != CHIMNEY_TOP and (top < highest or strata[top, B] == 0):
                 continue
             # Scan for the slope to turn negative, close in on that root, then scan on.
             cell, step, theta, scanned, scanned_slope = 0, -1, start, start, 0.0
