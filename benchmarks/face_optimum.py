@@ -1,6 +1,7 @@
-"""Whether the face solver finds the optimum, against SLSQP from six starts on 2,000 random grounds.
+"""Whether the face solver finds the optimum, against SLSQP from six starts on 2,400 random grounds.
 
-This takes about half an hour on two cores, nearly all of it in SLSQP, so `run.py` runs it only when asked.
+The search was developed on the first 2,000, so the rest are the fair test.
+This takes about a quarter of an hour on two cores, nearly all of it in SLSQP, so `run.py` runs it only when asked.
 """
 
 import argparse
@@ -35,7 +36,7 @@ def references(grounds, cache):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--grounds", type=int, default=2000)
+    parser.add_argument("--grounds", type=int, default=2400)
     parser.add_argument("--cache", type=Path, help="keep SLSQP's answers in this file")
     options = parser.parse_args()
     theirs = references(options.grounds, options.cache)
