@@ -22,7 +22,7 @@ def blocks(page, language):
     [
         ("probability", "by the safe-side bound"),
         ("factors", "over 4 designs"),
-        ("risk", "The expected cost is least"),
+        ("risk", "so the larger support pays"),
         ("laboratory", "gives β = 3.8, governed by 'section'"),
     ],
 )

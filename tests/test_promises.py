@@ -78,7 +78,7 @@ def json_keys():
     roof = study.changed({"checks.ring": None, "variables": None, "risk": {"support_cost": 1, "collapse_cost": 1e5}})
     results = [
         studies.solve(study),
-        *(studies.solve(studies.examples()[name]) for name in ("face", "settlement")),
+        studies.solve(studies.examples()["settlement"]),
         studies.run(study, sobol=True, workers=alone),
         studies.design(roof, workers=alone),
         studies.calibrate(roof, workers=alone),

@@ -43,7 +43,7 @@ def of_estimates(
     histories = {
         name: np.array(found.history) for name, found in labelled.items() if found.pf and len(found.history) > 1
     }
-    floor = SHOWN_RANGE * max(found.pf for found in labelled.values())
+    floor = SHOWN_RANGE * max((found.pf for found in labelled.values()), default=0)
     spread = {name: found for name, found in labelled.items() if found.pf > floor}
     caption = "Each probability with its 95% interval" + ", but for those far smaller" * (len(spread) < len(labelled))
     return [
