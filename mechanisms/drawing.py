@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,9 +25,17 @@ _SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
 _BLOCK, _WATER, _INK = "#c8452f", "#1f6fb2", "#333333"
 
 
+class _Drawing(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", bbox_inches="tight")
+        return image.getvalue()
+
+
 def section(ground: Ground, opening: Opening, block: Block | None = None) -> Figure:
     """The cross-section, with a roof block if one is given."""
-    figure = Figure(figsize=(6.4, 5.6), layout="constrained")
+    figure = _Drawing(figsize=(6.4, 5.6), layout="constrained")
     axes = figure.subplots()
     _cross_section(axes, ground, opening, block)
     return figure
@@ -34,7 +43,7 @@ def section(ground: Ground, opening: Opening, block: Block | None = None) -> Fig
 
 def long_section(ground: Ground, opening: Opening, block: Block) -> Figure:
     """The heading seen from the side, with the face mechanism."""
-    figure = Figure(figsize=(6.4, 5.6), layout="constrained")
+    figure = _Drawing(figsize=(6.4, 5.6), layout="constrained")
     axes = figure.subplots()
     corners, invert = np.vstack(block.outlines), float(opening.cover + opening.height)
     bottom = max(invert, corners[:, 1].max()) + 0.3 * float(opening.height)
@@ -47,7 +56,7 @@ def long_section(ground: Ground, opening: Opening, block: Block) -> Figure:
 
 def solid(ground: Ground, opening: Opening, block: Block) -> Figure:
     """A solid of revolution, in three dimensions and in section."""
-    figure = Figure(figsize=(10, 5.2), layout="constrained")
+    figure = _Drawing(figsize=(10, 5.2), layout="constrained")
     view: Any = figure.add_subplot(1, 2, 1, projection="3d", computed_zorder=False)
     _cross_section(figure.add_subplot(1, 2, 2), ground, opening, block)
     turn, bottom = np.linspace(0, 2 * np.pi, 49)[:, None], float(opening.cover + opening.height)
@@ -72,7 +81,7 @@ def solid(ground: Ground, opening: Opening, block: Block) -> Figure:
 
 def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
     """The kinematic bound's mechanism as speeds and directions, with the mesh that found it."""
-    figure = Figure(figsize=(7, 5.6), layout="constrained")
+    figure = _Drawing(figsize=(7, 5.6), layout="constrained")
     axes = figure.subplots()
     nodes, triangles, velocities = bounds.mechanism()
     speeds = np.linalg.norm(velocities, axis=1)
@@ -108,7 +117,7 @@ def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
 
 def settlement(ground: Ground | None, opening: Opening, trough: Trough) -> Figure:
     """The surface's movements, over the cross-section."""
-    figure = Figure(figsize=(6.4, 7), layout="constrained")
+    figure = _Drawing(figsize=(6.4, 7), layout="constrained")
     above, below = figure.subplots(2, 1, height_ratios=(1, 1.3), sharex=True)
     x = np.linspace(-2, 2, 301) * float(max(opening.axis_depth, opening.width))
     moved = trough.movement(opening, x)

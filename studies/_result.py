@@ -79,7 +79,7 @@ class Result(ABC):
 
         from ._output.terminal import show
 
-        show(self, Console(file=(text := io.StringIO()), width=120, force_jupyter=False))
+        show(self, Console(file=(text := io.StringIO()), width=120, force_jupyter=False, force_terminal=False))
         return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
 
     def __repr__(self) -> str:

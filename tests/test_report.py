@@ -125,3 +125,12 @@ def test_older_files_in_the_folder_and_options_of_a_saved_result_are_named(cli, 
     again = cli("run", "out/run.json", "--out", "out")
     assert "not of this result: run-sobol.csv" in again.err and "(sobol True)" in " ".join(again.out.split())
     assert (tmp_path / "out/run-sobol.csv").exists()
+
+
+def test_in_a_notebook_a_result_is_plain_text_and_a_drawing_is_a_picture(monkeypatch):
+    from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, drawing
+
+    monkeypatch.setenv("FORCE_COLOR", "1")  # as Jupyter's kernel does
+    assert "\x1b" not in repr(studies.solve(studies.examples()["formula"]))
+    figure = drawing.section(Ground([Layer(18, Envelope.undrained(40))]), Opening.circle(10, 20))
+    assert figure._repr_png_().startswith(b"\x89PNG")
