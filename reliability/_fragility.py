@@ -13,7 +13,7 @@ from ._errors import NoAnswer
 from ._estimate import prepare
 from ._inputs import Inputs
 from ._limit_state import LimitState, Margin
-from ._methods import auto, kriging, subset
+from ._methods import auto, importance, kriging, subset
 from ._mixture import Mixture
 from ._model import Model
 from ._normal import Array, pf_from_beta
@@ -137,7 +137,7 @@ def _weighted(model: Model, mixture: Mixture, beta: float) -> Fragility:
         drawn.append((u, weights, model.margins(u, strict=False)))
         u, weights, margins = (np.concatenate(part) for part in zip(*drawn, strict=True))
         lost, weights = np.isnan(margins), weights / len(u)
-        if weights[lost].sum() > 0.005 * pf_from_beta(beta):
+        if weights[lost].sum() > importance.UNSOLVED_SHARE * pf_from_beta(beta):
             model.refuse_any(u[lost])
         demands = np.where(lost, np.inf, -margins)
         order = np.argsort(-demands, kind="stable")

@@ -4,20 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ._checks.base import Solved
 from ._factors import EUROCODE_M2, kind
 from ._family import Spread
 from ._output import charts
 from ._output.picture import Picture
 from ._output.table import Table, table
-from ._result import Result
 from ._run_result import side_of
-from ._solve import at_mean_values, mechanism_pictures
+from ._solve import DrawnResult, mechanism_pictures
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class Calibration:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class CalibrateResult(Result):
+class CalibrateResult(DrawnResult):
     """`members` has each check of each study. For a family, `partial_factors` is its one set, by kind of input."""
 
     target: float
@@ -142,7 +140,7 @@ class CalibrateResult(Result):
         others = {"weight": "g", "by the set (kPa)": ".1f", "its β": ".2f", "by M2 (kPa)": ".1f", "M2's β": ".2f"}
         own = {"check": "", "input": "", "characteristic": ".4g", "design value": ".4g", "factor": ".2f"}
         title = f"Partial factors on the {self.fractile:.3g} fractile of strengths (on tan φ for friction angles)"
-        tables = [
+        return [
             table("family", "One set of factors for the family", {"on": "", "calibrated": ".2f", "M2": ".2f"}, sets),
             table(
                 "spread",
@@ -160,11 +158,6 @@ class CalibrateResult(Result):
                 in_terminal=False,
             ),
         ]
-        return [found for found in tables if found.rows]
-
-    @cached_property
-    def _solved(self) -> dict[str, Solved]:
-        return at_mean_values(self._studies[0])
 
     def _pictures(self) -> list[Picture]:
         lines = {self._label(member): member.curve for member in self.members if member.curve}

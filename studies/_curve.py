@@ -36,12 +36,10 @@ class Curve:
         hopeless = name and self.case.study._quantities[name].cut_off * self.fragility.pf(0) >= pf_from_beta(beta)
         return math.inf if hopeless and found > 0 else found
 
-    def supports(self, count: int = 60) -> Array:
-        """Supports that span the curve."""
-        found = np.array(
-            [self.fragility.capacity(beta) for beta in np.linspace(-2, self.fragility.beta + REACH, count)]
-        )
-        return np.unique(found[np.isfinite(found)])
+    def span(self) -> Array:
+        """The supports at the curve's two ends, where they are finite."""
+        ends = np.array([self.fragility.capacity(beta) for beta in (-2, self.fragility.beta + REACH)])
+        return ends[np.isfinite(ends)]
 
     def part(self, support: float) -> Part:
         return Part(limit_state(self.case, self.solver, support), self.case.inputs, self.fragility.estimate(support))

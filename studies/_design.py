@@ -11,8 +11,9 @@ from tunnelrisk.reliability import Estimate, NoAnswer, SystemEstimate, Workers, 
 
 from ._checks.support import Array, blow_out
 from ._curve import REACH, Curve, curves, target_of
-from ._design_result import SYSTEM, CheckDesign, DesignResult, LeastCost, expected_costs
+from ._design_result import CheckDesign, DesignResult, LeastCost, expected_costs
 from ._file.sections import Risk
+from ._output.table import SYSTEM
 from ._result import distinct
 from ._run import joined, with_analysis
 from ._run_result import figure
@@ -51,7 +52,7 @@ class _System:
         return float(candidates[enough.argmax()]) if enough.any() else math.inf
 
     def supports(self) -> Array:
-        spans = np.concatenate([curve.supports(2) for curve in self.curves.values()])
+        spans = np.concatenate([curve.span() for curve in self.curves.values()])
         return np.unique(np.linspace(max(spans.min(), 0), max(spans.max(), 0), 121)) if len(spans) else spans
 
 

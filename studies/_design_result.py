@@ -4,24 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from tunnelrisk.reliability import Estimate, SystemEstimate, beta_from_pf
 
-from ._checks.base import Solved
 from ._checks.support import Array
 from ._file.sections import Risk
 from ._output import charts
 from ._output.picture import Picture
-from ._output.table import Table, probability, table
-from ._result import Result
+from ._output.table import SYSTEM, Table, probability, table
 from ._run_result import as_dict, design_point_table, figure, side_of
-from ._solve import at_mean_values, mechanism_pictures
-
-SYSTEM = "any collapse"
+from ._solve import DrawnResult, mechanism_pictures
 
 
 @dataclass(frozen=True)
@@ -48,7 +44,7 @@ class LeastCost:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class DesignResult(Result):
+class DesignResult(DrawnResult):
     """`support` is the least mean pressure, common to all checks, at which any collapse has the target index.
 
     It is 0 where none is needed, and None where none will do. `confirmed` is an independent estimate at that
@@ -122,7 +118,7 @@ class DesignResult(Result):
         }
         curve |= {} if (costs := self._costs) is None else {"expected cost": costs}
         points = np.column_stack(list(curve.values())).tolist()
-        tables = [
+        return [
             table(
                 "supports",
                 f"Least support for β = {self.target:g}",
@@ -132,11 +128,6 @@ class DesignResult(Result):
             design_point_table(self._studies[0], self.estimates, self.support),
             table("fragility", "Fragility", dict.fromkeys(curve, ".4g"), points, in_terminal=False),
         ]
-        return [found for found in tables if found.rows]
-
-    @cached_property
-    def _solved(self) -> dict[str, Solved]:
-        return at_mean_values(self._studies[0])
 
     def _pictures(self) -> list[Picture]:
         pictures, supports, costs = mechanism_pictures(self._solved), self.fragility["support"], self._costs

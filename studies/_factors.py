@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 from ._case import Values
 from ._checks.support import needed
@@ -29,8 +30,8 @@ class Factoring:
     curve: Curve
     fractile: float
 
-    @property
-    def characteristic(self) -> dict[str, float]:
+    @cached_property
+    def characteristic(self) -> Mapping[str, float]:
         inputs = self.curve.case.inputs
         fractiles = dict.fromkeys(RESISTANCES, self.fractile) | {"surcharge": 1 - self.fractile}
         ranked = {
@@ -50,7 +51,7 @@ class Factoring:
 
     def support(self, factors: Mapping[str, float]) -> float:
         """The mean support that a design with these factors, by kind of input, provides. It may be negative."""
-        case, values = self.curve.case, self.characteristic
+        case, values = self.curve.case, dict(self.characteristic)
         for name, value in values.items():
             if (factor := factors.get(kind(name))) and name not in case.study._document.variables:
                 if kind(name) == "friction_angle":

@@ -66,14 +66,6 @@ def fit(
     notes = [*strength.notes, *_cautions(samples, strength, supported, predictive)]
     parameters = weights | dict(strength.parameters)
     toml = layer.toml(name.strip() or "soil", parameters, strength, notes)
-    options = {
-        "test": test,
-        "boreholes": boreholes,
-        "depths": depths,
-        "stratum": stratum,
-        "refit": refit,
-        "envelope": envelope,
-    }
     return FitResult(
         file=str(file),
         test=test,
@@ -88,7 +80,12 @@ def fit(
         _stages=stages,
         _options={
             "file": str(file),
-            **options,
+            "test": test,
+            "boreholes": boreholes,
+            "depths": depths,
+            "stratum": stratum,
+            "refit": refit,
+            "envelope": envelope,
             "predictive": predictive,
             "unit": unit,
             "unit_weight": unit_weight,

@@ -92,7 +92,7 @@ class FitResult(Result):
             (s.name, None if math.isnan(s.depth) else s.depth, *values.values(), s.stratum[:80] or None)
             for s, values in self._strength.rows
         ]
-        tables = [
+        return [
             table(
                 "parameters",
                 "Parameters, with 95% intervals",
@@ -113,7 +113,6 @@ class FitResult(Result):
                 in_terminal=False,
             ),
         ]
-        return [found for found in tables if found.rows]
 
     def _pictures(self) -> list[Picture]:
         if self.test not in (UNDRAINED, DENSITY):

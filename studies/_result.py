@@ -17,7 +17,7 @@ import numpy as np
 from ._output import files
 from ._output.inputs import input_tables
 from ._output.picture import Picture
-from ._output.table import Table
+from ._output.table import Table, filled
 from ._provenance import versions
 from ._study import Study
 
@@ -103,7 +103,7 @@ class Result(ABC):
         """Write the JSON, CSV tables, figures and, last, the report. Their names start with the command's."""
         stem = Path(folder) / self._command
         written = [files.write(Path(f"{stem}.json"), self.to_json())]
-        for table in self._tables():
+        for table in filled(self._tables()):
             written.append(files.write(Path(f"{stem}-{table.name}.csv"), files.as_csv(table)))
         for picture in self._pictures():
             written.append(files.write(Path(f"{stem}-{picture.name}.png"), picture.render("png")))

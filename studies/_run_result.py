@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any, ClassVar
 
 from tunnelrisk.reliability import (
@@ -15,17 +14,15 @@ from tunnelrisk.reliability import (
     pf_from_beta,
 )
 
-from ._checks.base import Solved
 from ._output import charts
 from ._output.picture import Picture
-from ._output.table import Table, probability, table
-from ._result import Result
-from ._solve import at_mean_values, mechanism_pictures, solved_tables
+from ._output.table import SYSTEM, Table, probability, table
+from ._solve import DrawnResult, mechanism_pictures, solved_tables
 from ._study import Study
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class RunResult(Result):
+class RunResult(DrawnResult):
     """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
 
     `system` is the probability that any collapse check fails, or None if the study has none. `sobol` holds
@@ -95,7 +92,7 @@ class RunResult(Result):
         shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
         if self.system and shares:
             ends = self.system.interval or (None, None)
-            rows.append(("any collapse", self._side, *_cells(self.system), *ends, None, None))
+            rows.append((SYSTEM, self._side, *_cells(self.system), *ends, None, None))
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
         variances = [
             (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
@@ -103,7 +100,7 @@ class RunResult(Result):
             for name, index in indices.items()
         ]
         parts = dict.fromkeys(("first order", "first from", "first to", "total", "total from", "total to"), ".2f")
-        tables = [
+        return [
             table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
             table(
                 "shares",
@@ -120,11 +117,6 @@ class RunResult(Result):
             ),
             table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
         ]
-        return [found for found in tables if found.rows]
-
-    @cached_property
-    def _solved(self) -> dict[str, Solved]:
-        return at_mean_values(self._studies[0])
 
     def _sections(self) -> list[Table]:
         return [*super()._sections(), *solved_tables(self._solved)]

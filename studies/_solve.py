@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from tunnelrisk.mechanisms import SolveError
@@ -18,7 +18,7 @@ from ._output.files import slugs
 from ._output.picture import Picture
 from ._output.table import Table, table
 from ._result import Result, distinct
-from ._study import Source, Study, load
+from ._study import Source, load
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -108,22 +108,25 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     pressures = {"required (kPa)": ".1f", "low bound (kPa)": ".1f", "support (kPa)": ".1f", "safety factor": ".2f"}
     sizes = {"height from base (m)": ".2f", "width (m)": ".2f", "weight (kN/m; kN in 3D)": ",.0f"}
     movements = {"settlement (mm)": ".1f", "slope": ".3g", "limit (m)": ".3g", "slope limit": ".3g"}
-    tables = [
+    return [
         table("support", "Support at mean values", {"check": "", "mechanism": "", "side": ""} | pressures, collapse),
         table("blocks", "The ground that moves", {"check": "", "mode": ""} | sizes, blocks),
         table("settlement", "Largest movement of the surface", {"check": ""} | movements, troughs),
         table("margins", "Formulas at mean values", {"check": "", "margin": ".4g"}, formulas),
     ]
-    return [found for found in tables if found.rows]
 
 
-def at_mean_values(study: Study) -> dict[str, Solved]:
-    """Each check that has an answer at mean values, for the drawings of another command's report."""
-    solved = {}
-    for case in study._cases():
-        with suppress(NoAnswer):
-            solved[case.name] = solve_case(case, brief=True)
-    return solved
+class DrawnResult(Result):
+    """Another command's result, whose report also draws the checks at mean values."""
+
+    @cached_property
+    def _solved(self) -> dict[str, Solved]:
+        """Each check of the first study that has an answer there."""
+        solved = {}
+        for case in self._studies[0]._cases():
+            with suppress(NoAnswer):
+                solved[case.name] = solve_case(case, brief=True)
+        return solved
 
 
 def mechanism_pictures(checks: Mapping[str, Solved]) -> list[Picture]:

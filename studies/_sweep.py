@@ -19,7 +19,7 @@ from ._file.table import Fault, choice
 from ._grid import Ranges, grid
 from ._output import charts
 from ._output.picture import Picture
-from ._output.table import Table, table
+from ._output.table import SYSTEM, Table, table
 from ._result import Result, distinct
 from ._run import run, with_analysis
 from ._solve import solve_case
@@ -171,5 +171,5 @@ def _betas(study: Study) -> tuple[dict[str, Any], Sequence[str]]:
         answers |= {f"{name}.beta": found.beta, f"{name}.pf": found.pf, f"{name}.status": str(found.status)}
         answers |= {f"{name}.pf_low": result.low[name].pf} if name in result.low else {}
     if result.system and len(result.system.shares) > 1:
-        answers |= {"any collapse.beta": result.system.beta, "any collapse.pf": result.system.pf}
+        answers |= {f"{SYSTEM}.beta": result.system.beta, f"{SYSTEM}.pf": result.system.pf}
     return answers, result.warnings

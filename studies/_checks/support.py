@@ -35,7 +35,6 @@ class Solver:
     required: Callable[[Values], Array]
     cost: float
     explain: Callable[[Values], str]
-    threads: bool = True
     nearby: Callable[[Values], Array] | None = None
     label: str = ""
     identity: str = ""
@@ -92,7 +91,7 @@ def limit_state(case: Case, solver: Solver, support: float | None = None) -> Lim
     return LimitState(
         partial(_margin, case, solver.required, support),
         cost=solver.cost,
-        threads=solver.threads,
+        threads=True,
         nearby=partial(_margin, case, solver.nearby, support) if solver.nearby else None,
         explain=solver.explain,
         name=f"{case.name} {solver.label}".strip(),

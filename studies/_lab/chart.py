@@ -11,7 +11,7 @@ from tunnelrisk.mechanisms import Envelope
 from tunnelrisk.reliability import Correlation, Inputs
 
 from .envelopes import Fitted, Stages
-from .layer import Strength
+from .layer import LEAST_FOR_A_CORRELATION, Strength
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -41,7 +41,8 @@ def envelope(stages: Stages, strength: Strength, fits: Mapping[str, Fitted]) -> 
         )
 
     make = Envelope.power_law if "m" in strength.parameters else Envelope.mohr_coulomb
-    rho = 1.0 if strength.in_step else strength.pearson[0] if strength.pearson and len(strength.rows) >= 5 else 0.0
+    measured = strength.pearson[0] if strength.pearson and len(strength.rows) >= LEAST_FOR_A_CORRELATION else 0.0
+    rho = 1.0 if strength.in_step else measured
     pairs = [Correlation(("cohesion", "friction_angle"), spearman=rho)] if rho else []
     inputs = Inputs({key: found.variable for key, found in strength.parameters.items()}, pairs)
     if inputs.dimension:

@@ -11,6 +11,7 @@ import numpy as np
 from tunnelrisk.reliability import Estimate, pf_from_beta
 
 from .picture import Picture, as_text
+from .table import SYSTEM
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -103,9 +104,7 @@ def _convergence(histories: Mapping[str, Array]) -> Figure:
 def fragility(supports: Array, curves: Mapping[str, Array], target: float, designed: float | None) -> Figure:
     figure, axes = _figure(4)
     for name, pf in curves.items():
-        axes.plot(
-            supports, np.where(pf > 0, pf, np.nan), label=as_text(name), ls=":" if name == "any collapse" else "-"
-        )
+        axes.plot(supports, np.where(pf > 0, pf, np.nan), label=as_text(name), ls=":" if name == SYSTEM else "-")
     axes.axhline(pf_from_beta(target), **TARGET, label=f"target, β = {target:g}")
     if designed is not None:
         axes.plot(designed, pf_from_beta(target), "o", color="black", label=f"{designed:.1f} kPa")

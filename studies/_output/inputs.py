@@ -31,9 +31,8 @@ def input_tables(study: Study) -> list[Table]:
             for key, value in plain
             if key != "reference_period" or isinstance(document.analysis.target_beta, str)
         ]
-    found_tables = [
+    return [
         table("inputs", "Inputs, after any truncation", columns, rows),
         table("correlations", "Correlations", {"between": "", "and": "", "Pearson": "g", "Spearman": "g"}, pairs),
         table("settings", "Settings", {"key": "", "value": ""}, settings),
     ]
-    return [each for each in found_tables if each.rows]

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING
 
 import jinja2
 
+from .table import filled
+
 if TYPE_CHECKING:
     from .._result import Result
 
@@ -19,15 +21,15 @@ def page(result: Result) -> str:
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True).from_string(
         Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     )
-    whole = result.to_dict()
+    whole, tables = result.to_dict(), filled(result._tables())
     # As images, the drawings can run nothing, whatever text is in them.
     pictures = [(picture, base64.b64encode(picture.render("svg")).decode()) for picture in result._pictures()]
     checks = [check for study in result._studies for check in study._document.checks.values()]
     return template.render(
         result=whole,
-        inputs=result._sections(),
-        tables=[table for table in result._tables() if table.in_terminal],
-        appendix=[table for table in result._tables() if not table.in_terminal],
+        inputs=filled(result._sections()),
+        tables=[table for table in tables if table.in_terminal],
+        appendix=[table for table in tables if not table.in_terminal],
         drawings=[pair for pair in pictures if pair[0].name.startswith("mechanism")],
         charts=[pair for pair in pictures if not pair[0].name.startswith("mechanism")],
         assumptions={check.mechanism: check.assumptions for check in checks if check.assumptions},

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+SYSTEM = "any collapse"  # the label of all collapse checks together
+
 
 @dataclass(frozen=True)
 class Table:
@@ -28,6 +30,11 @@ def table(name: str, title: str, columns: dict[str, str], rows: Sequence[Sequenc
     headings, formats = list(columns), list(columns.values())
     cells = [[row[i] for i in kept] for row in rows]
     return Table(name, title, [headings[i] for i in kept], cells, [formats[i] for i in kept], **options)
+
+
+def filled(tables: Sequence[Table]) -> list[Table]:
+    """Those that have rows: no other is shown or saved."""
+    return [found for found in tables if found.rows]
 
 
 def shown(cell: Any, spec: str) -> str:

@@ -13,6 +13,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from .table import filled
+
 if TYPE_CHECKING:
     from .._result import Result
 
@@ -27,8 +29,8 @@ def literal(text: str, style: str = "") -> Text:
 def show(result: Result, console: Console) -> None:
     console.print(literal(result.title, "bold"))
     console.print(literal(result.verdict), end="\n\n")
-    for table in result._tables():
-        if table.in_terminal and table.rows:
+    for table in filled(result._tables()):
+        if table.in_terminal:
             console.print(literal(table.title, "bold"))
             grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
             for heading, spec in zip(table.columns, table.formats, strict=True):
