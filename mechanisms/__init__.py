@@ -10,7 +10,7 @@ from ._solution import Block, Solution, SolveError, Status
 from ._trough import GaussianTrough, Movement, StochasticTrough, Trough
 
 if TYPE_CHECKING:
-    from ._bounds import Bound, Bounds, face_fe, section_fe
+    from ._bounds import Bound, Bounds, HeldMesh, face_fe, section_fe
     from ._face import face, face_block
     from ._roof import roof, roof_block
     from ._roof_3d import roof_3d, roof_3d_block
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _LAZY = {
     "Bound": "._bounds",
     "Bounds": "._bounds",
+    "HeldMesh": "._bounds",
     "section_fe": "._bounds",
     "face_fe": "._bounds",
     "face": "._face",
@@ -36,6 +37,7 @@ __all__ = [
     "Envelope",
     "GaussianTrough",
     "Ground",
+    "HeldMesh",
     "Layer",
     "Movement",
     "NoSafetyFactor",

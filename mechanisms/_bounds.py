@@ -2,27 +2,58 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ._fe import field, meshing
+from ._fe import field, fitting, meshing
+from ._fe.adaptation import FIRST_KNOTS, Bracket, adapted
 from ._fe.field import Field
 from ._fe.mesh import Mesh
 from ._fe.program import Program
 from ._fe.site import Site
 from ._ground import Array, Ground
 from ._opening import Opening
-from ._solution import SolveError
-from ._strata import COVER, HEIGHT, SURCHARGE, WIDTH, tabulate_one
 
-MOST_TRIANGLES = 10_000
-FIRST_KNOTS, MOST_KNOTS = 9, 40  # on a curved envelope
-WIDEST_REACH = 16
-BULK = 0.45  # of the gap, in the triangles that each round refines
+
+@dataclass(frozen=True)
+class HeldMesh:
+    """A mesh that is kept for many samples, so that a bound varies smoothly from one to the next.
+
+    It stretches to other sizes and thicknesses, and is cut along an interface that it cannot follow.
+    """
+
+    _site: Site
+    _mesh: Mesh
+    _knots: int
+
+    @classmethod
+    def rough(cls, ground: Ground, opening: Opening, *, heading: bool) -> HeldMesh:
+        """A cross-section's or a heading's mesh before any refinement. It takes no solve."""
+        site = Site.of(ground, opening, heading=heading)
+        return cls(site, meshing.first_mesh(site), FIRST_KNOTS)
+
+    @classmethod
+    def from_array(cls, packed: Array, ground: Ground, opening: Opening) -> HeldMesh:
+        """From `to_array`, with the sample that the mesh was made for."""
+        heading, reach, knots, count = packed[:4].tolist()
+        nodes, triangles = np.split(packed[4:], [2 * int(count)])
+        site = Site.of(ground, opening, heading=bool(heading), reach=reach)
+        return cls(site, Mesh(nodes.reshape(-1, 2), triangles.astype(np.intp).reshape(-1, 3)), int(knots))
+
+    def to_array(self) -> Array:
+        head = [self._site.heading, self._site.reach, self._knots, len(self._mesh.nodes)]
+        return np.concatenate([head, self._mesh.nodes.ravel(), self._mesh.triangles.ravel()], dtype=float)
+
+    def solve(self, ground: Ground, opening: Opening, *, static: bool) -> Bound:
+        """One bound for one sample. An opening too unlike the mesh's own gets a new mesh of the same size."""
+        site = self._site.like(ground, opening)
+        if mesh := fitting.fitted(self._mesh, self._site, site):
+            return Bound(field.solve(Program(site, mesh, static, self._knots, self._site.unit)), self)
+        fresh = adapted(site, 0.0, 1, most=len(self._mesh.triangles))
+        return Bound(fresh.static if static else fresh.kinematic, self)
 
 
 @dataclass(frozen=True)
@@ -30,45 +61,56 @@ class Bound:
     """One side's support in kPa, from a field that passed its check. Infinite where no uniform pressure holds."""
 
     _field: Field
+    _held: HeldMesh
 
     @property
     def required_support(self) -> float:
-        return self._field.pressure
+        return self.demand if self._field.holds else math.inf
+
+    @property
+    def demand(self) -> float:
+        """The required support, carried on finite and steep where no pressure holds, so that a search can follow it.
+
+        There it rises by 1000 times the overburden for the whole load, in step with the share that is not carried.
+        """
+        site = self._field.program.site
+        return self._field.value if self._seeping is None else site.seepage(self._seeping)
 
     def solve(self, ground: Ground, opening: Opening) -> Bound:
-        """The same bound for another sample, on this mesh, so that it varies smoothly from sample to sample.
-
-        The mesh stretches to other sizes. One that cannot, or that proves too small, gives way to a new one.
-        """
-        program = self._program(ground, opening)
-        if program and not (found := field.solve(program)).reaches_boundary:
-            return Bound(found)
-        old = self._field.program
-        site = _site(ground, opening, heading=old.site.heading, reach=old.site.reach)
-        fresh = _adapted(site, 0.0, len(old.mesh.triangles), jobs=1)
-        return fresh.static if old.is_static else fresh.kinematic
+        """The same bound for another sample, on this one's `HeldMesh`."""
+        return self._held.solve(ground, opening, static=self._field.program.is_static)
 
     def nearby(self, ground: Ground, opening: Opening) -> float:
         """To first order, the bound for a sample close to this one. It comes from the dual solution, with no solve."""
-        program, own = self._program(ground, opening), self._field
-        if own.answer.infeasible:
-            return math.inf
-        if program is None or program.matrices[0].shape != own.program.matrices[0].shape:
-            return math.nan
-        return own.pressure + program.lagrangian(own.answer) - own.program.lagrangian(own.answer)
+        return self.nearby_demand(ground, opening) if self._field.holds else math.inf
 
-    def _program(self, ground: Ground, opening: Opening) -> Program | None:
-        old = self._field.program
-        site = _site(ground, opening, heading=old.site.heading, reach=old.site.reach)
-        mesh = meshing.stretched(old.mesh, old.site, site)
-        return replace(old, site=site, mesh=mesh) if mesh else None
+    def nearby_demand(self, ground: Ground, opening: Opening) -> float:
+        """Likewise for `demand`."""
+        program = self._field.program
+        site = program.site.like(ground, opening)
+        if self._seeping is not None:
+            return site.seepage(self._seeping)
+        if (mesh := fitting.stretched(program.mesh, program.site, site)) is None:
+            return math.nan
+        return self._field.value + program.beside(site, mesh).lagrangian(self._field.answer) - self._lagrangian
+
+    @cached_property
+    def _lagrangian(self) -> float:
+        return self._field.program.lagrangian(self._field.answer)
+
+    @cached_property
+    def _seeping(self) -> int | None:
+        """The layer whose water needs more support than the kinematic field does, if there is one."""
+        site = self._field.program.site
+        layer = max(site.exposed, key=site.seepage)
+        return layer if not self._field.program.is_static and site.seepage(layer) > self._field.value else None
 
 
 @dataclass(frozen=True)
 class Bounds:
     """The true support lies between `kinematic` (the unsafe side) and `static` (the safe side).
 
-    `converged` is false if the mesh reached its largest size before the gap closed; both still are bounds.
+    `converged` is false if refinement ended before the gap closed; both still are bounds.
     """
 
     static: Bound
@@ -78,7 +120,12 @@ class Bounds:
     @property
     def gap(self) -> float:
         """The bounds' difference as a share of the static one, or of a floor where that is near zero."""
-        return _gap(self.static._field, self.kinematic._field)
+        both_endless = math.isinf(self.kinematic.required_support)
+        return 0.0 if both_endless else Bracket(self.static._field, self.kinematic._field).gap
+
+    @property
+    def mesh(self) -> HeldMesh:
+        return self.static._held
 
     @property
     def triangles(self) -> int:
@@ -96,64 +143,24 @@ class Bounds:
         return mesh.nodes, mesh.triangles, found.velocities[: len(mesh.nodes)]
 
 
-def section_fe(ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2) -> Bounds:
-    """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`."""
-    return _adapted(_site(ground, opening, heading=False), gap, MOST_TRIANGLES, jobs)
+def section_fe(
+    ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2, least_triangles: int = 0
+) -> Bounds:
+    """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`.
+
+    While it has fewer than `least_triangles`, it is refined on towards a fifth of that gap.
+    """
+    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, least_triangles)
 
 
-def face_fe(ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2) -> Bounds:
+def face_fe(ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2, least_triangles: int = 0) -> Bounds:
     """Bounds for one sample of a heading with a rigid, rough lining and a uniform pressure on its face."""
-    return _adapted(_site(ground, opening, heading=True), gap, MOST_TRIANGLES, jobs)
+    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, least_triangles)
 
 
-def _site(ground: Ground, opening: Opening, *, heading: bool, reach: float = 2.0) -> Site:
-    table, strata = tabulate_one(ground, opening)
-    width, height, cover, surcharge = table[[WIDTH, HEIGHT, COVER, SURCHARGE], 0].tolist()
-    return Site(strata, surcharge, Opening(width, height, cover, opening.curved), heading, reach)
-
-
-def _gap(static: Field, kinematic: Field) -> float:
-    if math.isinf(static.pressure):
-        return 0.0 if math.isinf(kinematic.pressure) else math.inf
-    return (static.pressure - kinematic.pressure) / max(abs(static.pressure), static.program.site.small_support)
-
-
-def _both(site: Site, mesh: Mesh, knots: int, jobs: int) -> list[Field]:
-    with ThreadPoolExecutor(min(jobs, 2)) as pool:  # Clarabel releases the interpreter's lock
-        return list(
-            pool.map(field.solve, [Program(site, mesh, is_static, knots, site.unit) for is_static in (True, False)])
-        )
-
-
-def _adapted(site: Site, gap: float, most: int, jobs: int) -> Bounds:
-    mesh, knots, best = meshing.first_mesh(site), FIRST_KNOTS, None
-    while True:
-        try:
-            static, kinematic = _both(site, mesh, knots, jobs)
-        except SolveError:
-            if best:  # the last mesh's bounds still hold
-                return best
-            raise
-        reached, count = _gap(static, kinematic), len(mesh.triangles)
-        # On a coarse mesh the static bound's own mechanism is too smeared to judge by.
-        if kinematic.reaches_boundary or (static.reaches_boundary and (reached <= gap or count >= min(most, 1000))):
-            if site.reach >= WIDEST_REACH:
-                raise SolveError("the collapse reaches the edge of even the largest region, so no bound can be given")
-            site = site.enlarged()
-            mesh = meshing.first_mesh(site)
-            continue
-        bounds = Bounds(Bound(static), Bound(kinematic), reached <= gap)
-        if reached <= gap or count >= most:
-            return bounds
-        if count > 2500:
-            logging.getLogger("tunnelrisk").info(f"Refining {count:,} triangles, on which the gap is {reached:.1%}.")
-        best = None if static.reaches_boundary else bounds
-        shares = kinematic.plastic_work if math.isinf(reached) else field.gap_shares(static, kinematic)
-        if math.isfinite(reached) and field.chord_loss(static, kinematic) > shares.sum() / 6:
-            knots = min(round(1.5 * knots), MOST_KNOTS)
-        order = np.argsort(-shares, kind="stable")
-        # Near the goal, a smaller round keeps the last mesh from overshooting it.
-        wanted = min(BULK, max(1.8 * (1 - gap / reached), 0.15))
-        chosen = np.zeros(count, bool)
-        chosen[order[: np.searchsorted(np.cumsum(shares[order]), wanted * shares.sum()) + 1]] = True
-        mesh = meshing.refined(site, mesh, chosen)
+def _bounds(site: Site, gap: float, jobs: int, least: int) -> Bounds:
+    found = adapted(site, gap, jobs, least=least)
+    held = HeldMesh(found.site, found.mesh, found.static.program.knots)
+    return Bounds(
+        Bound(found.static, held), Bound(found.kinematic, held), found.gap <= gap or not found.kinematic.holds
+    )

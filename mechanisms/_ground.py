@@ -83,13 +83,18 @@ def dilatancy_from_angle(dilation_angle: Values, friction_angle: Values) -> Arra
 
 @dataclass(frozen=True)
 class Layer:
-    """One horizontal layer. `dilatancy` (η) scales its strength. The last layer has no bottom."""
+    """One horizontal layer. `dilatancy` (η) scales its strength. The last layer has no bottom.
+
+    `strength_gradient`, in kPa for each m below the layer's top, adds to an undrained strength. Only the finite
+    element bounds take it.
+    """
 
     unit_weight: Values
     envelope: Envelope
     thickness: Values = np.inf
     dilatancy: Values = 1.0
     name: str = ""
+    strength_gradient: Values = 0.0
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ import numpy as np
 from ._compiled import inlined, interpreted, kernel
 from ._ground import WATER_UNIT_WEIGHT, Array, Ground, Values
 from ._opening import Opening
-from ._solution import BUOYANT, OUT_OF_RANGE, SOLVED, require_solved
+from ._solution import BUOYANT, OUT_OF_RANGE, SOLVED, SolveError, require_solved
 
 # Rows of the input table, which has a column for each sample. Six rows for each layer follow these.
 WIDTH, HEIGHT, COVER, SURCHARGE, WATER_DEPTH, RU, LAYERS = range(7)
@@ -27,6 +27,8 @@ def tabulate(ground: Ground, opening: Opening) -> tuple[Array, tuple[int, ...]]:
     rows: list[Values] = [opening.width, opening.height, opening.cover, ground.surcharge]
     rows += [water.depth if water else np.inf, HYDROSTATIC if water is None or water.ru is None else water.ru]
     for layer in ground.layers:
+        if np.any(layer.strength_gradient):
+            raise SolveError("a block takes no strength_gradient: use the finite element bounds, or thin layers")
         envelope = layer.envelope
         rows += [layer.thickness, layer.unit_weight, envelope.a, envelope.b, envelope.m, layer.dilatancy]
     shape = np.broadcast_shapes(*(np.shape(row) for row in rows))

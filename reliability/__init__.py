@@ -8,6 +8,7 @@ from ._limit_state import LimitState
 from ._normal import beta_from_pf, pf_from_beta
 from ._result import Estimate, Status
 from ._sensitivity import SobolIndex, sobol_indices
+from ._survey import Mode, Survey, survey
 from ._system import Part, SystemEstimate, any_failure
 from ._variable import Variable
 from ._workers import Workers
@@ -20,10 +21,12 @@ __all__ = [
     "InputError",
     "Inputs",
     "LimitState",
+    "Mode",
     "NoAnswer",
     "Part",
     "SobolIndex",
     "Status",
+    "Survey",
     "SystemEstimate",
     "Variable",
     "Workers",
@@ -34,4 +37,5 @@ __all__ = [
     "fragility",
     "pf_from_beta",
     "sobol_indices",
+    "survey",
 ]

@@ -1,5 +1,6 @@
 """The way in to every method."""
 
+import contextlib
 import importlib
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,6 +12,8 @@ from ._inputs import Inputs
 from ._limit_state import LimitState, Margin
 from ._model import Model
 from ._result import DesignPoint, Estimate, Status
+from ._tangents import method as tangents
+from ._tangents.learning import NoSlope
 from ._walk import walk
 from ._workers import Workers
 
@@ -45,7 +48,7 @@ def estimate(
         return _deterministic(model, method)
     if method in _SAMPLERS and model.limit_state.costly:
         _refuse_endless(model, method, max_evaluations)
-    found = importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
+    found = _by_method(model, method)
     found = replace(found, evaluations=model.evaluations, warnings=(*model.limit_state.warnings, *found.warnings))
     return described(found, inputs, found._points[0]) if found._points else found
 
@@ -88,6 +91,13 @@ def described(found: Estimate, inputs: Inputs, point: DesignPoint) -> Estimate:
         design_point={name: float(values[name][0]) for name in inputs.variables},
         importance=dict(zip(inputs.variables, (squares / squares.sum()).tolist(), strict=True)),
     )
+
+
+def _by_method(model: Model, method: str) -> Estimate:
+    if method == "auto" and model.limit_state.costly and model.limit_state.nearby:
+        with contextlib.suppress(NoSlope):
+            return tangents.run(model)
+    return importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
 
 
 def _deterministic(model: Model, method: str) -> Estimate:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -20,6 +21,11 @@ from ._normal import Array, pf_from_beta
 from ._result import Estimate, Status
 from ._sampling import lognormal_interval, next_round, resampled
 from ._surface import Surface, standing_in
+from ._tangents import method as tangents
+from ._tangents import pool
+from ._tangents.checking import checked
+from ._tangents.learning import NoSlope
+from ._tangents.surface import Tangents
 from ._walk import walk
 from ._workers import Workers
 
@@ -62,7 +68,7 @@ class Fragility:
             "importance",
             Status.CONVERGED if self.precise else Status.BUDGET_SPENT,
             _failures=resampled(np.random.default_rng(0), self._u[failed], self._weights[failed]),
-            _surface=partial(_plus, self._surface, capacity) if self._surface else None,
+            _surface=self._surface and _raised(self._surface, capacity),
         )
 
     def _at(self, pf: float) -> float:
@@ -91,11 +97,18 @@ def fragility(
     model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
     if not model.dimension:
         return _certain(model, beta, -float(model.margins(np.zeros((1, 0)))[0]))
+    if model.limit_state.costly and model.limit_state.nearby:
+        with contextlib.suppress(NoSlope):
+            return _through_tangents(model, beta)
     return _through_a_surface(model, beta) if model.limit_state.costly else _sampled(model, beta)
 
 
 def _certain(model: Model, beta: float, demand: float) -> Fragility:
     return Fragility(beta, model.evaluations, True, np.array([demand]), np.ones(1), np.zeros((1, model.dimension)))
+
+
+def _raised(surface: Surface, capacity: float) -> Surface:
+    return surface.plus(capacity) if isinstance(surface, Tangents) else partial(_plus, surface, capacity)
 
 
 def _plus(surface: Surface, capacity: float, u: Array) -> Array:
@@ -148,6 +161,20 @@ def _weighted(model: Model, mixture: Mixture, beta: float) -> Fragility:
         reached = curve._cov(curve.capacity(beta))
         if not (size := next_round(model, len(u), reached, wanted, limit)):
             return replace(curve, precise=reached <= model.cov)
+
+
+@tangents.one_thread
+def _through_tangents(model: Model, beta: float) -> Fragility:
+    learner = tangents.learned(model, beta)
+    way = learner.modes[0].point.direction if learner.modes else np.zeros(model.dimension)
+    learner.tell("drawing the rest of the curve")
+    learner.add(learner.solve(np.outer([-1.5, 0, beta / 2, beta + BEYOND], way)))
+    learner.settle()
+    found, passed = checked(learner, [])
+    surface = found.surface.plus(-learner.capacity)
+    cheap = standing_in(model, surface)
+    curve = _weighted(cheap, _along(pool.mixture([*learner.points, *learner.at_index(beta)]), beta), beta)
+    return replace(curve, evaluations=model.evaluations, precise=passed, _surface=surface, _doubt=found.doubt)
 
 
 def _through_a_surface(model: Model, beta: float) -> Fragility:

@@ -2,12 +2,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
+from typing import Protocol
 
 from numpy.typing import ArrayLike
 
 from ._normal import Array
 
 Margin = Callable[[Mapping[str, Array]], ArrayLike]
+
+
+class Guide(Protocol):
+    """A `Survey`, an `Estimate` or a `Fragility`."""
+
+    @property
+    def _surface(self) -> object: ...
 
 
 @dataclass(frozen=True)
@@ -20,7 +28,14 @@ class LimitState:
         method, and with it the answer, depends on the seed alone.
     threads: true if `margin` spends its time outside the interpreter's lock; otherwise jobs are processes.
     nearby: like `margin`, but solves the first sample only, and is right to first order for the others, which
-        lie close to it. Where it is given, a gradient costs one solve.
+        lie close to it. Where it is given, a gradient costs one solve. Where `margin` is minus infinity, it may
+        give a finite, steep stand-in, which lets a search find that region's edge.
+    borders: takes the same samples, costs next to nothing, and returns columns that change sign wherever the margin
+        may jump. Used with `nearby`.
+    worse: for an input that can bring in another mode of failure only as it rises, 1; as it falls, −1; or never, 0.
+        Used with `nearby`, which seeks other modes both ways along any input that is left out.
+    guide: a result for a like limit state on the same inputs, such as a coarser solver. Where both have `nearby`,
+        this one starts from the guide's modes and borrows its shape, and seeks no other mode.
     explain: the reason why the solve fails for one sample.
     name: labels progress and messages.
     warnings: go with each of its estimates.
@@ -32,6 +47,9 @@ class LimitState:
     cost: float = 1e-5
     threads: bool = False
     nearby: Margin | None = None
+    borders: Margin | None = None
+    worse: Mapping[str, int] | None = None
+    guide: Guide | None = None
     explain: Callable[[Mapping[str, Array]], str] | None = None
     name: str = "limit state"
     warnings: tuple[str, ...] = ()

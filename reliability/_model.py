@@ -21,6 +21,7 @@ BLOCK_SECONDS = 0.02
 LARGEST_BLOCK = 2**15
 # Wide enough that noise of 1e-4 in the margin leaves the gradient sound; central differences keep it accurate.
 DIFFERENCE_STEP = 0.05
+NEARBY_STEP = 1e-4
 
 
 class BudgetSpent(NoAnswer):
@@ -99,16 +100,22 @@ class Model:
             steps = np.eye(self.dimension)
             with np.errstate(invalid="ignore"):
                 if nearby := self.limit_state.nearby:
-                    stencil = np.vstack([u, u + 1e-4 * steps])
+                    stencil = np.vstack([u, u + NEARBY_STEP * steps])
                     [values] = self._run(_modes, nearby, [stencil], [1], "nearby")
                     self._keep(stencil[:1], values[:1])
-                    self._slopes[key] = values[0], (values[1:] - values[0]) / 1e-4
+                    self._slopes[key] = values[0], (values[1:] - values[0]) / NEARBY_STEP
                 else:
                     centre = self.at(u) if margins is None else margins
                     stencil = u + DIFFERENCE_STEP * np.vstack([steps, -steps])
                     ahead, behind = np.split(self.modes(stencil, strict=False), 2)
                     self._slopes[key] = centre, (ahead - behind) / (2 * DIFFERENCE_STEP)
         return self._slopes[key]
+
+    def tangents(self, u: Array) -> tuple[Array, Array]:
+        """The least margin at each row, and its slope for one sd of each input's own value. Either may be NaN."""
+        nearby = self.limit_state.nearby or self.limit_state.margin
+        found = np.array(self._run(_tangent, nearby, [row[None] for row in u], [1] * len(u), "tangent"))
+        return found[:, 0], found[:, 1:]
 
     def refuse_any(self, failed: Array) -> None:
         """Refuse if there is any row at which the solver failed."""
@@ -167,14 +174,32 @@ def _plus(margin: Margin, capacity: float, values: Mapping[str, Array]) -> Array
 
 
 def _modes(margin: Margin, inputs: Inputs, u: Array) -> Array:
+    return _called(margin, inputs.from_standard(u), len(u))
+
+
+def _called(margin: Margin, samples: Mapping[str, Array], count: int) -> Array:
     with np.errstate(all="ignore"):
-        values = np.asarray(margin(inputs.from_standard(u)))
-    if values.dtype.kind not in "fiu" or values.ndim not in (1, 2) or len(values) != len(u):
+        values = np.asarray(margin(samples))
+    if values.dtype.kind not in "fiu" or values.ndim not in (1, 2) or len(values) != count:
         raise InputError(
-            f"the limit state returned {values.dtype} of shape {values.shape} for {len(u)} samples: return one "
+            f"the limit state returned {values.dtype} of shape {values.shape} for {count} samples: return one "
             "real margin for each sample, or a column for each mode"
         )
-    return values.reshape(len(u), -1).astype(float, copy=False)
+    return values.reshape(count, -1).astype(float, copy=False)
+
+
+def _tangent(nearby: Margin, inputs: Inputs, u: Array) -> Array:
+    """The margin and then its slopes. Each input steps towards its mean, and so stays within its range."""
+    samples = {name: np.repeat(value, inputs.dimension + 1) for name, value in inputs.from_standard(u).items()}
+    steps = np.array(
+        [NEARBY_STEP if samples[name][0] < v.mean else -NEARBY_STEP for name, v in inputs.variables.items()]
+    )
+    for row, (name, variable) in enumerate(inputs.variables.items()):
+        samples[name][row + 1] += steps[row] * variable.sd
+    modes = _called(nearby, samples, inputs.dimension + 1)
+    margins = modes[:, np.argmin(modes[0])]
+    with np.errstate(invalid="ignore"):
+        return np.append(margins[0], (margins[1:] - margins[0]) / steps)
 
 
 def _failing(margin: Margin, inputs: Inputs, u: Array) -> Array:

@@ -85,7 +85,9 @@ class Case:
                 # A power law's friction angle is that of its straight form: tan φ = c0/σt.
                 phi = np.degrees(np.arctan2(given["c0"], given["sigma_t"])) if layer.c0 else given["friction_angle"]
                 dilatancy = dilatancy_from_angle(given["dilation_angle"], phi)
-            layers.append(Layer(given["unit_weight"], envelope, given.get("thickness", np.inf), dilatancy, layer.name))
+            thickness, gradient = given.get("thickness", np.inf), given.get("strength_gradient", 0.0)
+            scale = dilatancy * given.get("strength_factor", 1.0)
+            layers.append(Layer(given["unit_weight"], envelope, thickness, scale, layer.name, gradient))
         water = Water(values["water.depth"], values.get("water.ru")) if "water.depth" in values else None
         ground = Ground(layers, water, values.get("loads.surcharge", 0.0))
         return ground.weakened(values[WEAKENING]) if WEAKENING in values else ground

@@ -11,6 +11,7 @@ import numpy as np
 from tunnelrisk.reliability import Fragility, Part, Workers, fragility, pf_from_beta
 
 from ._case import Case
+from ._checks.held_bounds import ENDLESS
 from ._checks.support import Array, Solver, SupportCheck, limit_state
 from ._file.sections import DEFAULT_TARGET
 from ._file.table import Fault
@@ -28,26 +29,38 @@ class Curve:
     case: Case
     solver: Solver
     fragility: Fragility
+    low: Curve | None = None  # by the other bound
+
+    @property
+    def ceiling(self) -> float:
+        """A mean support past which only ground that no pressure holds still fails."""
+        case, tail = self.case, pf_from_beta(self.fragility.beta)
+        factor = case.inputs.variables.get(f"checks.{case.name}.model_factor")
+        most = factor.quantile(1 - tail) if factor else case.option("model_factor", case.means, 1.0)
+        support = case.inputs.variables.get(case.support_name or "")
+        return self.solver.ceiling * most / (max(support.quantile(tail) / support.mean, 0.1) if support else 1.0)
 
     def least(self, beta: float) -> float:
         """The least support for an index: negative where none is needed, and infinite where none will do."""
         name, found = self.case.support_name, self.fragility.capacity(beta)
         # Where a support is needed yet below zero more often than the target allows, only truncation has rescued it.
         hopeless = name and self.case.study._quantities[name].cut_off * self.fragility.pf(0) >= pf_from_beta(beta)
-        return math.inf if hopeless and found > 0 else found
+        return math.inf if (hopeless and found > 0) or found > self.ceiling else found
 
     def span(self) -> Array:
         """The supports at the curve's two ends, where they are finite."""
         ends = np.array([self.fragility.capacity(beta) for beta in (-2, self.fragility.beta + REACH)])
-        return ends[np.isfinite(ends)]
+        return np.where(ends > self.ceiling, self.ceiling / ENDLESS, ends)[np.isfinite(ends)]
 
     def part(self, support: float) -> Part:
         return Part(limit_state(self.case, self.solver, support), self.case.inputs, self.fragility.estimate(support))
 
     def afresh(self, support: float, workers: Workers) -> Part:
-        """An estimate under a support that shares no sample with the curve."""
+        """An estimate under a support that rests on solves of its own. The curve only guides it."""
         state = limit_state(self.case, self.solver, support)
-        state = replace(state, name=f"{state.name}, confirming {support:.1f} kPa")
+        state = replace(
+            state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.fragility.estimate(support)
+        )
         with naming(self.case):
             return Part(state, self.case.inputs, estimated(self.case, state, workers, seed_offset=1))
 
@@ -74,18 +87,25 @@ class Curve:
 
 def curves(study: Study, beta: float, workers: Workers) -> dict[str, Curve]:
     """One for each check that has a support, on the safe-side bound where it has two."""
-    analysis, found = study._document.analysis, {}
-    for case in study._cases():
-        if isinstance(case.check, SupportCheck):
-            with naming(case):
-                solver = case.check.solvers(case, workers, beta)[0]
-                curve = fragility(
-                    limit_state(case, solver, 0.0), case.inputs, beta, workers=workers, **analysis.settings
-                )
-            found[case.name] = Curve(case, solver, curve)
-    if not found:
+    return {name: curve(case, beta, workers, both=False) for name, case in designable(study).items()}
+
+
+def designable(study: Study) -> dict[str, Case]:
+    if not (cases := {case.name: case for case in study._cases() if isinstance(case.check, SupportCheck)}):
         raise study._refusal(Fault("none has a support to design: add a roof, face or finite element check", "checks"))
-    return found
+    return cases
+
+
+def curve(case: Case, beta: float, workers: Workers, *, both: bool) -> Curve:
+    def drawn(solver: Solver, guide: Fragility | None) -> Curve:
+        state = limit_state(case, solver, 0.0)
+        state, settings = replace(state, guide=guide or state.guide), case.study._document.analysis.settings
+        return Curve(case, solver, fragility(state, case.inputs, beta, workers=workers, **settings))
+
+    with naming(case):
+        first, *others = case.check.solvers(case, workers, beta)
+        high = drawn(first, None)
+        return replace(high, low=drawn(others[0], high.fragility)) if both and others else high
 
 
 def target_of(study: Study) -> tuple[float, list[str]]:

@@ -3,16 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from tunnelrisk.reliability import Estimate, NoAnswer, SystemEstimate, Workers, beta_from_pf, pf_from_beta
+from tunnelrisk.reliability import (
+    Estimate,
+    NoAnswer,
+    Part,
+    SystemEstimate,
+    Workers,
+    any_failure,
+    beta_from_pf,
+    pf_from_beta,
+)
 
 from ._checks.support import Array, blow_out
-from ._curve import REACH, Curve, curves, target_of
+from ._curve import REACH, Curve, curve, curves, designable, target_of
 from ._design_result import CheckDesign, DesignResult, LeastCost, expected_costs
 from ._file.sections import Risk
+from ._narrowing import Narrowing
 from ._output.table import SYSTEM
 from ._result import distinct
 from ._run import joined, with_analysis
@@ -20,13 +31,15 @@ from ._run_result import figure
 from ._study import Source, Study
 
 CONFIRMED_WITHIN = 0.1  # in β, beyond the independent estimate's own interval
+MOST_CONFIRMATIONS = 3
+STEPS = (10.0, 5.0, 1.0, 0.5, 0.1)  # in kPa: a design is rounded to the largest that goes four times into its bracket
 
 
 class _System:
     """Any collapse under one common support. The checks' overlap is measured at the target, and held."""
 
-    def __init__(self, study: Study, beta: float, workers: Workers) -> None:
-        self.beta, self.curves = beta, curves(study, beta, workers)
+    def __init__(self, study: Study, curves: Mapping[str, Curve], beta: float, workers: Workers) -> None:
+        self.beta, self.curves = beta, curves
         self.governing = max(self.curves, key=lambda name: self.curves[name].least(beta))
         # Each check's pf where no likelier one fails, over its own pf: 1 if they are independent.
         self.ratios = dict.fromkeys(self.curves, 1.0)
@@ -70,19 +83,19 @@ def design(
     """
     study, workers = with_analysis(study, target_beta=target, method=method, seed=seed), workers or Workers(None)
     beta, assumed = target_of(study)
-    system = _System(study, beta, workers)
-    least, governing = system.least(), system.curves[system.governing]
+    system, low, narrowed = _both_systems(study, beta, workers)
+    least, least_low, governing = system.least(), low.least() if low else None, system.curves[system.governing]
     warnings = [*study.warnings, *assumed, *(text for curve in system.curves.values() for text in curve.warnings)]
     support, interval, confirmed, parts, least_cost, blows = None, None, None, {}, None, []
-    charted = system
+    charted, step = system, _step(least, least_low)
     if math.isfinite(least):
-        support, own = max(least, 0.0), governing.least(beta)
-        low, high = (max(end - own + least, 0.0) for end in governing.fragility.capacity_interval(beta))
-        parts = {name: curve.afresh(support, workers) for name, curve in system.curves.items()}
-        confirmed, interval, blows = joined(study, parts, workers), (low, high), blow_out(governing.case, support)
-        assert confirmed
+        own = governing.least(beta)
+        ends = [max(end - own + least, 0.0) for end in governing.fragility.capacity_interval(beta)]
+        support, parts, confirmed = _confirmed(study, system, max(least, 0.0), step, workers)
+        interval = (ends[0], max(ends[1] if ends[1] < governing.ceiling else math.inf, support))
+        blows = blow_out(governing.case, support)
         warnings += [f"{system.governing}: {text}" for text in parts[system.governing].estimate.warnings]
-        warnings += [*_confirm(study, confirmed, beta, support), *blows]
+        warnings += [*_generous(study, system, confirmed, support), *blows]
         if study._document.risk:
             least_cost, charted = _least_cost(study, study._document.risk, system, workers)
             warnings += blow_out(governing.case, least_cost.support)
@@ -90,6 +103,8 @@ def design(
     return DesignResult(
         target=beta,
         support=support,
+        support_low=None if least_low is None else _rounded(min(least_low, least), step, math.floor),
+        reason=None if math.isfinite(least) else _reason(system, low, workers),
         interval=interval,
         governing=system.governing,
         blow_out=bool(blows),
@@ -102,7 +117,8 @@ def design(
             SYSTEM: charted.pf(supports),
         },
         least_cost=least_cost,
-        warnings=distinct(warnings),
+        warnings=distinct(warnings, narrowed),
+        _cores=workers._jobs or 2,
         _studies=(study,),
     )
 
@@ -111,22 +127,94 @@ def _rescaled(found: Estimate, curve: Curve, support: float) -> Estimate:
     return replace(found, design_point=found.design_point and curve.rescaled(found.design_point, support))
 
 
+def _both_systems(study: Study, beta: float, workers: Workers) -> tuple[_System, _System | None, list[str]]:
+    """By the safe-side bounds and by the others, refined while only the others find that any support will do."""
+    cases, narrowing, found = designable(study), Narrowing(study, beta), {}
+    finer = cases
+    while finer:
+        cases |= finer
+        found |= {name: curve(case, beta, workers, both=True) for name, case in finer.items()}
+        system = _System(study, dict(found), beta, workers)
+        if not any(each.low for each in found.values()):
+            return system, None, []
+        low = _System(study, {name: each.low or each for name, each in found.items()}, beta, workers)
+        if math.isfinite(system.least()) or math.isinf(low.least()):
+            break
+        high = found[system.governing]
+        unheld = (side.fragility.estimate(high.ceiling) for side in (high, high.low or high))
+        finer = narrowing.next(cases, {name: each.solver for name, each in found.items()}, *unheld)
+    return system, low, narrowing.warnings
+
+
+def _step(high: float, low: float | None) -> float | None:
+    """What a design is rounded to, if it has a bracket."""
+    if low is None:
+        return None
+    return next((step for step in STEPS if 4 * step <= high - max(low, 0) < math.inf), STEPS[-1])
+
+
+def _rounded(support: float, step: float | None, way: Callable[[float], int]) -> float | None:
+    if math.isinf(support):
+        return None
+    return round(way(max(support, 0.0) / step) * step, 1) if step else max(support, 0.0)
+
+
 def _alone(curve: Curve, beta: float) -> CheckDesign:
     side, evaluations = curve.case.check.side, curve.fragility.evaluations
-    if math.isinf(least := curve.least(beta)):
-        return CheckDesign(None, None, side, evaluations)
+    least, other = curve.least(beta), curve.low.least(beta) if curve.low else None
+    step = _step(least, other)
+    support_low = None if other is None else _rounded(min(other, least), step, math.floor)
+    if (support := _rounded(least, step, math.ceil)) is None:
+        return CheckDesign(None, None, side, evaluations, support_low)
     low, high = curve.fragility.capacity_interval(beta)
-    return CheckDesign(max(least, 0.0), (max(low, 0.0), max(high, 0.0)), side, evaluations)
+    interval = max(low, 0.0), max(high if high < curve.ceiling else math.inf, support)
+    return CheckDesign(support, interval, side, evaluations, support_low)
 
 
-def _confirm(study: Study, found: SystemEstimate, beta: float, support: float) -> list[str]:
-    """Refuse a design that the independent estimate shows to fall short."""
-    low, high = found.interval or (found.pf, found.pf)
-    differs = f"an independent estimate at {support:.1f} kPa finds pf = {figure(found)}, against a target of {beta:g}"
-    if beta_from_pf(low) < beta - CONFIRMED_WITHIN:
-        raise NoAnswer(f"{study.source}: the design is not confirmed: {differs}. Use auto, or lower cov")
-    generous = support > 0 and study.inputs.dimension and beta_from_pf(high) > beta + CONFIRMED_WITHIN
-    return [f"the design may be more than is needed: {differs}"] if generous else []
+def _confirmed(
+    study: Study, system: _System, support: float, step: float | None, workers: Workers
+) -> tuple[float, dict[str, Part], SystemEstimate]:
+    """The support, with the independent estimates that confirm it. A surface's design may be raised until they do."""
+    beta, curve = system.beta, system.curves[system.governing].fragility
+    for _ in range(MOST_CONFIRMATIONS if step else 1):
+        support = _rounded(support, step, math.ceil) or 0.0
+        parts = {name: each.afresh(support, workers) for name, each in system.curves.items()}
+        found = any_failure(parts, study.inputs, seed=study._document.analysis.seed, workers=workers)
+        if beta_from_pf((found.interval or (found.pf,))[0]) >= beta - CONFIRMED_WITHIN:
+            return support, parts, found
+        tried, support = support, support + curve.capacity(beta) - curve.capacity(found.beta)
+        if not support < system.curves[system.governing].ceiling:
+            break
+    raise NoAnswer(f"{study.source}: the design is not confirmed: {_finds(found, tried, beta)}. Use auto, or lower cov")
+
+
+def _finds(found: SystemEstimate, support: float, beta: float) -> str:
+    return f"an independent estimate at {support:.1f} kPa finds pf = {figure(found)}, against a target of {beta:g}"
+
+
+def _generous(study: Study, system: _System, found: SystemEstimate, support: float) -> list[str]:
+    """Rounding up accounts for some excess."""
+    expected = max(system.beta, beta_from_pf(float(system.pf(support))))
+    excess = beta_from_pf((found.interval or (found.pf,))[-1]) > expected + CONFIRMED_WITHIN
+    generous = support > 0 and study.inputs.dimension and excess
+    return [f"the design may be more than is needed: {_finds(found, support, system.beta)}"] if generous else []
+
+
+def _reason(system: _System, low: _System | None, workers: Workers) -> str:
+    """Why no support will do: by the unsafe-side bound if that shows it, as only then is it certain."""
+    shown = low if low and math.isinf(low.least()) else system
+    curve = shown.curves[shown.governing]
+    if curve.fragility.capacity(system.beta) <= curve.ceiling or math.isinf(curve.ceiling):
+        scatters = curve.case.support_name in curve.case.inputs.variables
+        return "its support scatters too widely" if scatters else "it fails too often under any"
+    found = curve.afresh(curve.ceiling, workers).estimate
+    text = f"with a probability of {figure(found)} no uniform pressure holds the opening, as the crown would blow out "
+    text += "before the invert is held"
+    if found.design_point and found.importance:
+        name = max(found.importance, key=found.importance.__getitem__)
+        value = f"{found.design_point[name]:.3g} {curve.case.study._quantities[name].unit}".strip()
+        text += f". That is likeliest where {name} is {value}, against a mean of {curve.case.means[name]:.3g}"
+    return text
 
 
 def _least_cost(study: Study, risk: Risk, system: _System, workers: Workers) -> tuple[LeastCost, _System]:
@@ -140,4 +228,4 @@ def _least_cost(study: Study, risk: Risk, system: _System, workers: Workers) -> 
             return LeastCost(float(supports[best]), float(pf[best]), float(costs[best])), system
         if system.beta > 6:
             raise NoAnswer(f"{study.source}: risk: the least cost lies beyond β = 7: check the two costs' units")
-        system = _System(study, system.beta + REACH, workers)
+        system = _System(study, curves(study, system.beta + REACH, workers), system.beta + REACH, workers)

@@ -22,12 +22,16 @@ from ._solve import DrawnResult, mechanism_pictures
 
 @dataclass(frozen=True)
 class CheckDesign:
-    """The least support in kPa for one check alone, with its 95% interval. None if no support meets the target."""
+    """The least support in kPa for one check alone, with its 95% interval. None if no support meets the target.
+
+    `support_low` is that by the unsafe-side bound, for a check that has two.
+    """
 
     support: float | None
     interval: tuple[float, float] | None
     side: str | None
     evaluations: int
+    support_low: float | None = None
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,9 @@ class DesignResult(DrawnResult):
     It is 0 where none is needed, and None where none will do. `confirmed` is an independent estimate at that
     support, and `estimates` that of each check. `fragility` has the column "support", one of pf for each check,
     and "any collapse".
+
+    With finite element bounds, `support_low` is the same by the unsafe-side ones, and the two are rounded outward
+    to what their difference supports. `reason` says why no support will do.
     """
 
     target: float
@@ -62,6 +69,8 @@ class DesignResult(DrawnResult):
     estimates: Mapping[str, Estimate]
     fragility: Mapping[str, Array]
     least_cost: LeastCost | None
+    support_low: float | None = None
+    reason: str | None = None
 
     _command: ClassVar[str] = "design"
 
@@ -73,9 +82,21 @@ class DesignResult(DrawnResult):
     @property
     def verdict(self) -> str:
         if self.support is None or self.confirmed is None or self.interval is None:
-            return f"No support can give β = {self.target:g}: the check '{self.governing}' fails too often under any."
+            why = f"by the check '{self.governing}', {self.reason}."
+            if self.support_low is None:
+                return f"No support can give β = {self.target:g}: {why}"
+            return (
+                f"No support is shown to give β = {self.target:g}: on the safe side, {why} The unsafe-side bound "
+                f"would do with {self.support_low:g} kPa, so the bounds cannot decide."
+            )
         if self.support == 0:
             text = f"No support is needed for β = {self.target:g}: without any, pf is {figure(self.confirmed)}."
+        elif self.support_low is not None:
+            text = (
+                f"A support of {self.support:g} kPa gives β = {self.target:g}, governed by '{self.governing}'; an "
+                f"independent estimate finds pf = {figure(self.confirmed)}. By the unsafe-side bound, no less than "
+                f"{self.support_low:g} kPa will do."
+            )
         else:
             text = (
                 f"A support of {self.support:.1f} kPa ({self.interval[0]:.1f} to {self.interval[1]:.1f}) gives "
@@ -105,13 +126,15 @@ class DesignResult(DrawnResult):
                 check.side,
                 "none will do" if check.support is None else check.support,
                 *(check.interval or (None, None)),
+                check.support_low,
                 self.estimates[name].pf if self.estimates else None,
                 check.evaluations,
             )
             for name, check in self.checks.items()
         ]
         if len(rows) > 1 and self.confirmed and self.interval:
-            rows.append((SYSTEM, side_of(self._studies[0]), self.support, *self.interval, self.confirmed.pf, None))
+            figures = self.support, *self.interval, self.support_low, self.confirmed.pf
+            rows.append((SYSTEM, side_of(self._studies[0]), *figures, None))
         columns = {"check": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
         curve = {"support (kPa)": self.fragility["support"]} | {
             f"pf, {k}": v for k, v in self.fragility.items() if k != "support"
@@ -122,7 +145,7 @@ class DesignResult(DrawnResult):
             table(
                 "supports",
                 f"Least support for β = {self.target:g}",
-                columns | {"pf at the design": "p", "solves": ",d"},
+                columns | {"low bound (kPa)": ".1f", "pf at the design": "p", "solves": ",d"},
                 rows,
             ),
             design_point_table(self._studies[0], self.estimates, self.support),
@@ -156,6 +179,8 @@ class DesignResult(DrawnResult):
         confirmed, cheapest = self.confirmed, self.least_cost
         return {
             "support": self.support,
+            "support_low": self.support_low,
+            "reason": self.reason,
             "interval": self.interval,
             "beta": self.beta,
             "pf": confirmed and confirmed.pf,

@@ -13,10 +13,12 @@ from ._curve import Curve
 
 # A resistance is a low fractile divided by its factor. Anything else is multiplied by its factor, and is taken at
 # its mean, but for a surcharge at a high fractile.
-RESISTANCES = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "support")
+RESISTANCES: tuple[str, ...] = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "support")
+RESISTANCES += ("strength_gradient", "strength_factor")
 ACTIONS = ("unit_weight", "surcharge", "model_factor")
 # EN 1997-1, Table A.4. A curved envelope's c0 or A scales its whole strength, as 1.25 on c′ and tan φ′ does.
 EUROCODE_M2 = {"cohesion": 1.25, "friction_angle": 1.25, "undrained_strength": 1.4, "c0": 1.25, "hb_a": 1.25}
+EUROCODE_M2["strength_gradient"] = EUROCODE_M2["undrained_strength"]
 
 
 def kind(name: str) -> str:

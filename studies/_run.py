@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from tunnelrisk.reliability import (
@@ -18,6 +19,7 @@ from tunnelrisk.reliability import (
 
 from ._case import Case
 from ._checks.support import SupportCheck, blow_out
+from ._narrowing import Narrowing
 from ._result import distinct
 from ._run_result import RunResult
 from ._solve import naming
@@ -35,32 +37,63 @@ def run(
     """The probability of failure of each check, and of any collapse. `method` and `seed` override the study's."""
     study = with_analysis(study, method=method, seed=seed)
     workers = workers or Workers(None)
-    parts: dict[str, list[Part]] = {}
-    warnings, indices = list(study.warnings), {}
-    for case in study._cases():
-        with naming(case):
-            states = case.check.limit_states(case, workers)
-            parts[case.name] = [Part(state, case.inputs, estimated(case, state, workers)) for state in states]
-            if sobol:
-                indices[case.name] = sobol_indices(
-                    states[0], case.inputs, seed=study._document.analysis.seed, workers=workers
-                )
-        warnings += [f"{part.limit_state.name}: {text}" for part in parts[case.name] for text in part.estimate.warnings]
+    cases = {case.name: case for case in study._cases()}
+    parts = {name: _bounds(case, workers) for name, case in cases.items()}
+    system, system_low = _systems(study, parts, workers)
+    narrowing = Narrowing(study, study._document.analysis.target)
+    while finer := narrowing.next(cases, {name: parts[name][0].limit_state for name in parts}, system, system_low):
+        cases |= finer
+        parts |= {name: _bounds(case, workers) for name, case in finer.items()}
+        system, system_low = _systems(study, parts, workers)
+    warnings, indices = [*study.warnings, *narrowing.warnings], {}
+    for name, case in cases.items():
+        if sobol:
+            with naming(case):
+                state, seed = parts[name][0].limit_state, study._document.analysis.seed
+                indices[name] = sobol_indices(state, case.inputs, seed=seed, workers=workers)
+        warnings += [f"{part.limit_state.name}: {text}" for part in parts[name] for text in part.estimate.warnings]
+        warnings += _out_of_order(name, parts[name][0].estimate, parts[name][-1].estimate)
         if isinstance(case.check, SupportCheck) and case.support_name:
             warnings += blow_out(case, case.means[case.support_name])
-    collapse = {name: bounds for name, bounds in parts.items() if study._document.checks[name].collapse}
-    system = joined(study, {name: bounds[0] for name, bounds in collapse.items()}, workers)
-    bracketed = any(len(bounds) > 1 for bounds in collapse.values())
     return RunResult(
         checks={name: bounds[0].estimate for name, bounds in parts.items()},
         low={name: bounds[1].estimate for name, bounds in parts.items() if len(bounds) > 1},
         sobol=indices,
         system=system,
-        system_low=joined(study, {name: bounds[-1] for name, bounds in collapse.items() if bracketed}, workers),
+        system_low=system_low,
         warnings=distinct(warnings, system.warnings if system else ()),
+        _cores=workers._jobs or 2,
         _studies=(study,),
         _options={"sobol": sobol},
     )
+
+
+def _bounds(case: Case, workers: Workers) -> list[Part]:
+    """A check's estimate, and that of its other bound, which the first one guides."""
+    parts: list[Part] = []
+    with naming(case):
+        for state in case.check.limit_states(case, workers):
+            guided = replace(state, guide=parts[0].estimate) if parts else state
+            parts.append(Part(guided, case.inputs, estimated(case, guided, workers)))
+    return parts
+
+
+def _systems(study: Study, parts: Mapping[str, list[Part]], workers: Workers) -> list[SystemEstimate | None]:
+    """Any collapse by the safe-side bounds and, if there are such, by the others."""
+    collapse = {name: bounds for name, bounds in parts.items() if study._document.checks[name].collapse}
+    bracketed = any(len(bounds) > 1 for bounds in collapse.values())
+    high = {name: bounds[0] for name, bounds in collapse.items()}
+    low = {name: bounds[-1] for name, bounds in collapse.items() if bracketed}
+    return [joined(study, high, workers), joined(study, low, workers)]
+
+
+def _out_of_order(name: str, high: Estimate, low: Estimate) -> list[str]:
+    if (low.interval or (low.pf,))[0] <= (high.interval or (high.pf,))[-1]:
+        return []
+    return [
+        f"{name}: the unsafe-side bound gives the higher probability, which cannot be, so the method has missed "
+        "failures on the safe side: take the higher, and try auto or another seed"
+    ]
 
 
 def with_analysis(study: Source, **settings: Any) -> Study:

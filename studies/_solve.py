@@ -64,9 +64,9 @@ def solve(study: Source) -> SolveResult:
     return SolveResult(checks=checks, warnings=warnings, _studies=(study,))
 
 
-def solve_case(case: Case, *, brief: bool = False) -> Solved:
+def solve_case(case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
     with naming(case):
-        solved = case.check.solve(case, brief=brief)
+        solved = case.check.solve(case, brief=brief, cores=cores)
     if not (isinstance(case.check, SupportCheck) and case.support_name and solved.required_support is not None):
         return solved
     support = case.means[case.support_name]
@@ -116,8 +116,11 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     ]
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
 class DrawnResult(Result):
     """Another command's result, whose report also draws the checks at mean values."""
+
+    _cores: int = 2
 
     @cached_property
     def _solved(self) -> dict[str, Solved]:
@@ -125,7 +128,7 @@ class DrawnResult(Result):
         solved = {}
         for case in self._studies[0]._cases():
             with suppress(NoAnswer):
-                solved[case.name] = solve_case(case, brief=True)
+                solved[case.name] = solve_case(case, brief=True, cores=self._cores)
         return solved
 
 

@@ -1,7 +1,8 @@
-"""A bound is a field that has passed its check. No status from the optimiser is trusted."""
+"""A bound is a field that has passed its check. No status from an optimiser is trusted."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,13 +11,14 @@ import numpy as np
 from .._ground import Array
 from .._solution import SolveError
 from .._strata import SIGMA_T
+from . import interior
 from .equilibrium import shape_gradients, velocity_nodes
-from .program import Answer, Program
-from .site import FAR
+from .program import RELIEF_PRICE, Answer, Program
 
-RESIDUAL = 1e-5  # of the unit of stress, which is about the overburden
-SHORTFALL = 3e-4  # likewise: how far a field's value may be from the optimum that the program claims
-BOUNDARY_SHARE = 2e-3  # of the plastic work, which may lie in triangles on the far boundary
+# In the program's unit of stress, which is about the overburden.
+RESIDUAL = 1e-5
+SHORTFALL = 3e-4  # how far a field's value may be from the optimum that the program claims
+ENDLESS = 4.0  # a mechanism that needs this much support shows that none will do
 
 
 @dataclass(frozen=True)
@@ -25,33 +27,39 @@ class Field:
     answer: Answer
 
     @property
-    def pressure(self) -> float:
-        """The bound in kPa; infinite where no uniform pressure holds."""
-        return np.inf if self.answer.infeasible else float(self.program.unit * self.answer.x[-1])
+    def relieved(self) -> bool:
+        """Whether only a part of the load is carried."""
+        return self.answer.relief > RESIDUAL / 10
+
+    @property
+    def value(self) -> float:
+        """The program's optimum in kPa. It is always finite, and rises steeply once load is relieved."""
+        return self.program.unit * self.answer.value
+
+    @property
+    def holds(self) -> bool:
+        """False if this field finds that no uniform pressure holds."""
+        return not self.relieved or (not self.program.is_static and self.answer.value < ENDLESS)
 
     @property
     def stresses(self) -> Array:
         """(p, d, τ) at each corner, in kPa."""
-        return self.program.unit * self.answer.x[: 3 * len(self.program.effective)].reshape(-1, 3)
+        return self.program.unit * self.answer.x[:, :3]
 
     @cached_property
     def velocities(self) -> Array:
         """Of the kinematic field, at the nodes and then the edges' middles."""
-        mesh, kept = self.program.mesh, self.program.equations.kept
-        assert kept is not None
-        velocities = np.zeros(2 * (len(mesh.nodes) + len(mesh.edges)))
-        velocities[kept] = self.answer.z[: len(kept)]
+        velocities = np.zeros(len(self.program.equations.kept))
+        velocities[self.program.equations.kept] = self.answer.multipliers
         return velocities.reshape(-1, 2)
 
     @cached_property
     def strains(self) -> Array:
         """(εx + εz, εx − εz, γ) at each corner, with extension positive, times the corner's share of the area."""
         mesh = self.program.mesh
-        g = np.einsum("tcni,tnj->tcij", shape_gradients(mesh), self.velocities[velocity_nodes(mesh)])
-        strains = np.stack(
-            [g[..., 0, 0] + g[..., 1, 1], g[..., 0, 0] - g[..., 1, 1], g[..., 0, 1] + g[..., 1, 0]], axis=-1
-        )
-        return (strains * (mesh.areas / (3 * self.program.site.height))[:, None, None]).reshape(-1, 3)
+        g = np.einsum("tcni,tnj->ijtc", shape_gradients(mesh), self.velocities[velocity_nodes(mesh)])
+        strains = np.stack([g[0, 0] + g[1, 1], g[0, 0] - g[1, 1], g[0, 1] + g[1, 0]], axis=-1)
+        return strains.reshape(-1, 3) / (3 * self.program.site.height)
 
     @cached_property
     def resistance(self) -> Array:
@@ -64,76 +72,61 @@ class Field:
             lowest = -min(strength.row[SIGMA_T], highest)
             p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
             found[at] = (np.outer(distortion[at], strength.radius(p)) - np.outer(volume[at], p)).max(axis=1)
-        return found + program.effective * volume
+        return found + program.effective * volume + program.gain * distortion
+
+    @property
+    def cone_multipliers(self) -> Array:
+        return self.answer.z[: 3 * len(self.answer.x)].reshape(-1, 3)
 
     def fault(self) -> str | None:
         """Why this is no bound, if it is not."""
-        program, equations = self.program, self.program.equations
-        if program.is_static and self.answer.infeasible:
-            return None  # claims nothing, which is safe
-        if not (np.isfinite(self.answer.z).all() and (self.answer.infeasible or np.isfinite(self.answer.x).all())):
+        answer = self.answer
+        if not all(np.isfinite(part).all() for part in (answer.x, answer.value, answer.multipliers, answer.z)):
             return "is not finite"
-        return self._static_fault() if program.is_static else self._kinematic_fault(equations.loads, equations.pressure)
+        return self._static_fault() if self.program.is_static else self._kinematic_fault()
+
+    @property
+    def _allowance(self) -> float:
+        """Relieved load makes the mechanism, and so the value's rounding, that much larger."""
+        return SHORTFALL * (RELIEF_PRICE if self.relieved else 1)
 
     def _static_fault(self) -> str | None:
-        program, equations, (p, d, tau) = self.program, self.program.equations, self.stresses.T
-        imbalance = equations.stresses @ self.stresses.ravel() + equations.pressure * self.pressure - equations.loads
-        if (worst := np.abs(imbalance).max()) > RESIDUAL * program.unit:
-            return f"is out of equilibrium by {worst:.2g} kPa"
-        for strength, at in program.materials():
-            excess = np.hypot(d[at], tau[at]) - strength.radius(p[at] + program.effective[at])
-            if excess.max() > RESIDUAL * program.unit:
-                return f"exceeds the strength by {excess.max():.2g} kPa"
+        program, answer, (p, d, tau) = self.program, self.answer, self.stresses.T
+        if (worst := np.abs(program.imbalance(answer)).max()) > RESIDUAL:
+            return f"is out of equilibrium by {worst * program.unit:.2g} kPa"
+        excesses = [
+            np.hypot(d[at], tau[at]) - strength.radius(p[at] + program.effective[at]) - program.gain[at]
+            for strength, at in program.materials()
+        ]
+        for strip in program.strips():
+            half = (p[strip.corners] + strip.way * d[strip.corners]) / 2
+            excesses.append(np.abs(half) - strip.strength.radius(strip.effective + half) - strip.gain)
+        if (worst := np.concatenate(excesses).max()) > RESIDUAL * program.unit:
+            return f"exceeds the strength by {worst:.2g} kPa"
         # Any admissible field is safe, but one far from the optimum would make the margin noisy.
-        if abs(program.matrices[1] @ self.answer.z + self.answer.x[-1]) > 10 * SHORTFALL:
+        if abs(answer.value - program.dual_value(answer)) > 10 * self._allowance:
             return "is far from the optimum"
         return None
 
-    def _kinematic_fault(self, loads: Array, pressure: Array) -> str | None:
-        velocities = self.answer.z[: len(loads)]
-        inflow, power = -pressure @ velocities, -loads @ velocities - self.resistance.sum()
-        if self.answer.infeasible:
-            return None if power > 100 * self.program.unit * abs(inflow) else "does not show that no pressure holds"
-        if not (inflow > 0 and power / inflow > self.pressure - SHORTFALL * self.program.unit):
-            return f"needs only {power / inflow:.4g} kPa, and not the {self.pressure:.4g} claimed"
+    def _kinematic_fault(self) -> str | None:
+        program, velocities = self.program, self.answer.multipliers
+        inflow = -(program.equations.pressure * velocities).sum()
+        power = -program.unit * (program.loads * velocities).sum() - self.resistance.sum()
+        if not (inflow > 0 and power / inflow > self.value - self._allowance * program.unit):
+            return f"needs only {power / inflow:.4g} kPa, and not the {self.value:.4g} claimed"
         return None
 
-    @property
-    def plastic_work(self) -> Array:
-        """A measure of the shearing in each triangle, from the cones' multipliers."""
-        multipliers = self.answer.z[-3 * len(self.program.effective) :].reshape(-1, 3, 3)
-        return np.linalg.norm(multipliers[..., 1:], axis=-1).sum(axis=1)
 
-    @property
-    def reaches_boundary(self) -> bool:
-        """Whether the rigid far boundary may be holding the ground up."""
-        site, mesh = self.program.site, self.program.mesh
-        touching = np.isin(mesh.triangles, mesh.edges[site.edge_kinds(mesh) == FAR]).any(axis=1)
-        work = self.plastic_work  # it sums to 1 or more in a real mechanism, and to noise in a mesh that has locked
-        return not self.answer.infeasible and bool(work[touching].sum() > BOUNDARY_SHARE * max(work.sum(), 1))
+def _answers(program: Program) -> Iterator[Answer]:
+    yield interior.solve(program)
+    from . import reference
+
+    yield from reference.answers(program)
 
 
 def solve(program: Program) -> Field:
     fault = None
-    for answer in program.answers():
+    for answer in _answers(program):
         if (fault := (field := Field(program, answer)).fault()) is None:
             return field
     raise SolveError(f"the {'static' if program.is_static else 'kinematic'} field {fault}, so it is no bound")
-
-
-def gap_shares(static: Field, kinematic: Field) -> Array:
-    """Each triangle's part of the gap between the bounds (Ciria, Peraire and Bonet, 2008). None is negative."""
-    stresses = static.stresses.reshape(-1, 3, 3)
-    inward = (stresses + stresses.sum(axis=1, keepdims=True)) / 4
-    shares = kinematic.resistance + (inward.reshape(-1, 3) * kinematic.strains).sum(axis=1)
-    return np.maximum(shares.reshape(-1, 3).sum(axis=1), 0)
-
-
-def chord_loss(static: Field, kinematic: Field) -> float:
-    """The part of the gap, in kPa, that comes of the static bound's chords lying inside a curved envelope."""
-    program, loss = static.program, 0.0
-    p, distortion = static.stresses[:, 0] + program.effective, np.hypot(*kinematic.strains[:, 1:].T)
-    for strength, at in program.materials():
-        intercepts, slopes = program.lines(strength)
-        loss += distortion[at] @ (strength.radius(p[at]) - (intercepts + np.outer(p[at], slopes)).min(axis=1))
-    return float(loss)

@@ -58,9 +58,22 @@ class Mesh:
     def on_boundary(self) -> Mask:
         return np.bincount(self.sides.ravel()) == 1
 
-    @property
+    @cached_property
+    def neighbours(self) -> Indices:
+        """The triangle across each side of each triangle, or -1."""
+        own = np.arange(len(self.triangles))[:, None]
+        both = np.bincount(self.sides.ravel(), np.repeat(own, 3)).astype(np.intp)
+        return np.where(self.on_boundary[self.sides], -1, both[self.sides] - own)
+
+    @cached_property
     def midpoints(self) -> Array:
-        return self.nodes[self.edges].mean(axis=1)
+        return (self.nodes[self.edges[:, 0]] + self.nodes[self.edges[:, 1]]) / 2
+
+    def moved(self, nodes: Array) -> Mesh:
+        """The same triangles on other nodes. Their edges need not be found again."""
+        other = Mesh(nodes, self.triangles)
+        vars(other)["_edge_table"] = self._edge_table
+        return other
 
     def split(self, edges: Mask, points: Array, priority: Array) -> Mesh:
         """Put a node at `points` on the chosen edges. Each triangle is first halved on its side of most priority."""

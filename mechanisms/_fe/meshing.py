@@ -1,4 +1,4 @@
-"""Making a site's first mesh, refining it, and stretching it to a site of other sizes."""
+"""Making a site's first mesh, and refining it."""
 
 import itertools
 
@@ -135,26 +135,3 @@ def refined(site: Site, mesh: Mesh, chosen: Mask) -> Mesh:
         if not (crushed := bent.areas < 0.2 * finer.areas).any():
             return bent
         moved = np.setdiff1d(moved, finer.triangles[crushed])
-
-
-def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
-    """The same triangles on a site of other sizes; None if its levels lie in another order, or it is too unlike."""
-    before, after = ([0, site.crown, site.invert, site.box[2], *site.interfaces] for site in (old, new))
-    if before == after and old.wall == new.wall:
-        return mesh
-    order, new_order = (np.sign(np.subtract.outer(levels, levels)) for levels in (before, after))
-    if not np.array_equal(order, new_order):
-        return None
-    x, z = mesh.nodes.T
-    depths = np.interp(z, sorted(before), sorted(after))
-    span, new_span = ([site.box[0] - 1e-9, 0, site.wall + 1e-9, site.box[1]] for site in (old, new))
-    across = np.interp(x, span, new_span)
-    if old.curved:
-        # An interface that moves past the wall would drag its nodes off the curve.
-        wall = np.unique(mesh.edges[old.edge_kinds(mesh) == PRESSURE])
-        wall = wall[np.argsort(z[wall])]
-        slip = np.where(x[wall] > 0, new.opening.half_width(depths[wall]), 0) - across[wall]
-        start = np.interp(z, z[wall], x[wall])
-        across += np.interp(z, z[wall], slip) * np.clip(1 - (x - start) / old.height, 0, 1)
-    moved = Mesh(np.column_stack([across, depths]), mesh.triangles)
-    return moved if (moved.areas > 1e-3 * mesh.areas).all() else None

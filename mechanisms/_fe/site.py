@@ -4,31 +4,54 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
-from .._ground import Array
+from .._ground import Array, Ground
 from .._opening import Opening
-from .._strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SV, TOP, A, B, M, P
+from .._solution import SolveError, Status
+from .._strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TOP, A, B, M, P, tabulate_one
 from .mesh import Indices, Mask, Mesh
 
 # What holds on an edge.
 INSIDE, SURFACE, SYMMETRY, PRESSURE, LINING, FAR = range(6)
 SAME_LEVEL = 1e-5  # of the opening's height
+FIRST_REACH = 2.0
 
 
 @dataclass(frozen=True)
 class Site:
     """A half cross-section with the opening at x ≥ 0 or, for a `heading`, a long section with the face at x = 0.
 
-    The region reaches `reach` times the invert's depth beyond the opening.
+    The region reaches `reach` times the invert's depth beyond the opening. `tops` and `gradients` hold each layer's
+    depth and strength gradient.
     """
 
     strata: Array
     surcharge: float
     opening: Opening
     heading: bool
-    reach: float = 2.0
+    tops: Array
+    gradients: Array
+    reach: float
+
+    @classmethod
+    def of(cls, ground: Ground, opening: Opening, *, heading: bool, reach: float = FIRST_REACH) -> Self:
+        even = replace(ground, layers=[replace(layer, strength_gradient=0.0) for layer in ground.layers])
+        strata = tabulate_one(even, opening)[1]
+        width, height, cover, surcharge = np.hstack([opening.width, opening.height, opening.cover, ground.surcharge])
+        tops = np.cumsum(np.hstack([0.0, *(layer.thickness for layer in ground.layers[:-1])]))
+        gradients = np.hstack([layer.strength_gradient for layer in ground.layers]).astype(float)
+        own = gradients[strata[:, LAYER].astype(int)]
+        if not np.all((own >= 0) & np.isfinite(own) & ((own == 0) | (strata[:, B] == 0))):
+            raise SolveError(Status.OUT_OF_RANGE)
+        sizes = Opening(float(width), float(height), float(cover), opening.curved)
+        return cls(strata, float(surcharge), sizes, heading, tops, gradients, reach)
+
+    def like(self, ground: Ground, opening: Opening) -> Site:
+        """Another sample, in a region of the same kind."""
+        return Site.of(ground, opening, heading=self.heading, reach=self.reach)
 
     @property
     def crown(self) -> float:
@@ -63,11 +86,11 @@ class Site:
 
     @cached_property
     def interfaces(self) -> list[float]:
-        """Depths at which the layer changes, moved onto the crown or the invert if all but on it."""
-        found = self.strata[1:, TOP][np.diff(self.strata[:, LAYER]) > 0]
+        """The top of each layer but the first, moved onto the crown or the invert if all but on it."""
+        found = self.tops[1:]
         for level in (self.crown, self.invert):
             found = np.where(np.abs(found - level) < SAME_LEVEL * self.height, level, found)
-        return [float(depth) for depth in found if depth < self.box[2]]
+        return np.minimum(found, self.box[2]).tolist()
 
     @property
     def levels(self) -> list[float]:
@@ -76,7 +99,7 @@ class Site:
         table = self.strata[1:, TOP][np.diff(self.strata[:, LAYER]) == 0]
         table = [float(z) for z in table if z < self.box[2] and np.abs(others - z).min() > 0.03 * self.height]
         on_opening = [z for z in (self.crown, self.invert) if np.any(np.abs(self.strata[:, TOP] - z) < 1e-9)]
-        return sorted({*self.interfaces, *table, *on_opening})
+        return sorted({*self.interfaces, *table, *on_opening} - {0.0, self.box[2]})
 
     @property
     def axis_stress(self) -> float:
@@ -97,6 +120,28 @@ class Site:
         """A support nearer zero than this is held to this one's gap: 5 kPa, the cohesion, or 2% of the overburden."""
         rows = self._at_opening
         return max(5.0, float((rows[ETA] * rows[A] ** (1 / rows[M])).min()), 0.02 * self.axis_stress)
+
+    @property
+    def exposed(self) -> list[int]:
+        """The layers that the support acts on. A flat roof or floor exposes a layer that only touches it."""
+        tops, bottoms = np.array([0, *self.interfaces]), np.array([*self.interfaces, np.inf])
+        touch = 0.0 if self.heading or self.curved else SAME_LEVEL * self.height / 2
+        reached = (tops < self.invert + touch) & (bottoms > self.crown - touch) & (bottoms - tops > 2e-9)
+        return np.flatnonzero(reached).tolist()
+
+    def seepage(self, layer: int) -> float:
+        """The pore pressure at the foot of a layer's part of the wall, less its tensile strength.
+
+        Under any less support the skin of the wall parts from the ground behind it: a mechanism too thin to mesh.
+        """
+        foot = np.array(min([*self.interfaces, np.inf][layer], self.invert))
+        tension = self.strata[self.strata[:, LAYER] == layer, SIGMA_T].min(initial=np.inf)
+        return float(self.overburden(foot) - self.overburden(foot, effective=True) - tension)
+
+    def gain(self, depths: Array, strata: Indices) -> Array:
+        """What the strength gradients add at some depths, in some strata."""
+        layers = self.strata[strata, LAYER].astype(np.intp)
+        return self.strata[strata, ETA] * self.gradients[layers] * (depths - self.tops[layers])
 
     def enlarged(self) -> Site:
         return replace(self, reach=2 * self.reach)

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
     from .._case import Case
     from .._file.document import Document
+    from .support import Solver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,8 +71,12 @@ class Check(Table, ABC):
         return []
 
     @abstractmethod
-    def solve(self, case: Case, *, brief: bool = False) -> Solved:
+    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
         """The check at mean values. A brief solve leaves out the safety factor."""
+
+    def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
+        """Those for its required support, if it has one."""
+        return []
 
     @abstractmethod
     def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:

@@ -13,6 +13,7 @@ from tunnelrisk.mechanisms import Block, Solution, Status
 from tunnelrisk.reliability import Workers
 
 from .._case import WEAKENING
+from .._file.table import Fault
 from .base import Solved
 from .support import Array, Solver, SupportCheck, factored, needed
 
@@ -45,6 +46,14 @@ class BlockCheck(SupportCheck):
     def is_bounded(self, document: Document) -> bool:
         return any(check.mechanism == self.bounded_by for check in document.checks.values())
 
+    def verify(self, document: Document, name: str) -> None:
+        for index, layer in enumerate(document.layers):
+            if layer.strength_gradient and layer.strength_gradient.mean:
+                problem = (
+                    f"the block check '{name}' cannot take it: use mechanism = \"{self.bounded_by}\", or thin layers"
+                )
+                raise Fault(problem, "layers", index, "strength_gradient")
+
     def remarks(self, document: Document, name: str) -> list[str]:
         if self.is_bounded(document):
             return [f"{name}: a block mechanism errs on the unsafe side; design on the {self.bounded_by} bound"]
@@ -63,13 +72,13 @@ class BlockCheck(SupportCheck):
         status = self.solution(case, values).status[0]
         return str(Status.OUT_OF_RANGE if status == Status.SOLVED else status)  # only a trough can fail unreported
 
-    def safety_factor(self, case: Case, support: float) -> float:
+    def safety_factor(self, case: Case, support: float, cores: int) -> float:
         solver = self.solvers(case, Workers())[0]
         return mechanisms.safety_factor(lambda factor: needed(case, solver, {**case.means, WEAKENING: factor}), support)
 
-    def solve(self, case: Case, *, brief: bool = False) -> Solved:
+    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
         block = self.block(case)
-        factor, warnings = (None, []) if brief else self.factor_and_warnings(case)
+        factor, warnings = (None, []) if brief else self.factor_and_warnings(case, cores)
         return Solved(
             mechanism=self.mechanism,
             side=self.side,

@@ -3,8 +3,6 @@
 from __future__ import annotations
 
 import math
-from abc import abstractmethod
-from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar
 
@@ -12,33 +10,39 @@ import numpy as np
 from pydantic import Field
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import Ground, NoSafetyFactor, SolveError
-from tunnelrisk.reliability import Workers, critical_values
+from tunnelrisk.mechanisms import NoSafetyFactor
+from tunnelrisk.reliability import Workers
 
+from .._case import WEAKENING
 from .base import Solved
-from .support import Array, Solver, SupportCheck, factored, limit_state
+from .held_bounds import held_bounds
+from .support import Solver, SupportCheck, factored
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from tunnelrisk.mechanisms import Bound, Bounds
+    from tunnelrisk.mechanisms import Bounds
 
     from .._case import Case, Values
 
-COST = 2.0
-ROUGH_GAP = 0.3  # for the mesh that only finds where the real one is needed
+FINEST_GAP = 0.005
+# Under water, 5% of the support can be several sds of it. So a mesh for probabilities is refined while that is cheap.
+CHEAP_TRIANGLES = 1200
+LARGEST_FACTOR = 10
+FACTOR_TOLERANCE, LONGEST_FACTOR_STEP, MOST_FACTOR_STEPS = 2e-3, 0.3, 16  # in its logarithm
 
 
 class FiniteElementCheck(SupportCheck):
-    gap: float = Field(default=0.05, ge=0.005, le=0.5)
+    gap: float = Field(default=0.05, ge=FINEST_GAP, le=0.5)
 
     side: ClassVar[str | None] = "safe"
+    heading: ClassVar[bool]
 
-    @abstractmethod
-    def bounds(self, case: Case, ground: Ground, values: Values, gap: float) -> Bounds: ...
-
-    def _rough(self, case: Case) -> Bounds:
-        return self.bounds(case, case.ground(case.means), case.means, max(ROUGH_GAP, self.gap))
+    def bounds(self, case: Case, values: Values, cores: int, least_triangles: int = 0) -> Bounds:
+        solver = mechanisms.face_fe if self.heading else mechanisms.section_fe
+        return solver(
+            case.ground(values), case.opening(values), gap=self.gap, jobs=cores, least_triangles=least_triangles
+        )
 
     def _shortfall(self, bounds: Bounds) -> tuple[str, ...]:
         if math.isinf(bounds.kinematic.required_support):
@@ -46,14 +50,14 @@ class FiniteElementCheck(SupportCheck):
         if math.isinf(bounds.static.required_support):
             return ("no uniform pressure could be shown to hold this opening, which counts as a failure",)
         short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} triangles; both bounds hold"
-        return () if bounds.converged else (short,)
+        return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
-    def solve(self, case: Case, *, brief: bool = False) -> Solved:
-        bounds = self.bounds(case, case.ground(case.means), case.means, self.gap)
+    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
+        bounds = self.bounds(case, case.means, cores)
         high, low = factored(
             case, case.means, np.array([bounds.static.required_support, bounds.kinematic.required_support])
         )
-        factor, warnings = (None, []) if brief or math.isinf(high) else self.factor_and_warnings(case)
+        factor, warnings = (None, []) if brief else self.factor_and_warnings(case, cores)
         return Solved(
             mechanism=self.mechanism,
             side=self.side,
@@ -65,68 +69,51 @@ class FiniteElementCheck(SupportCheck):
             _draw=partial(_figure, case, bounds),
         )
 
-    def safety_factor(self, case: Case, support: float) -> float:
+    def safety_factor(self, case: Case, support: float, cores: int) -> float:
         """On the safe side, and on a mesh made for the weakened ground, whose mechanism is wider."""
         ground, opening = case.ground(case.means), case.opening(case.means)
-        target = support / case.option("model_factor", case.means, 1.0)
-        rough = self._rough(case).kinematic
+        target = support / case.option("model_factor", case.means, 1.0) if support > 0 else support
+        rough = mechanisms.HeldMesh.rough(ground, opening, heading=self.heading)
         factor = mechanisms.safety_factor(
-            lambda factor: rough.solve(ground.weakened(factor), opening).required_support,
+            lambda factor: rough.solve(ground.weakened(factor), opening, static=False).demand,
             target,
             tolerance=5e-3,
-            largest=10,
+            largest=LARGEST_FACTOR,
         )
-        for retreat in (0.95, 0.85, 0.7):  # the static factor is below the kinematic one
-            bound = self.bounds(case, ground.weakened(retreat * factor), case.means, self.gap).static
-            if math.isfinite(bound.required_support):
+        bound = self.bounds(case, {**case.means, WEAKENING: factor}, cores).static
+        here, holds, fails = math.log(factor), -math.inf, math.inf
+        for _ in range(MOST_FACTOR_STEPS):  # Newton's method, kept within what is known to hold and to fail
+            holds, fails = (here, fails) if bound.demand <= target else (holds, here)
+            slope = (bound.nearby_demand(ground.weakened(math.exp(here + 1e-4)), opening) - bound.demand) / 1e-4
+            step = np.clip((target - bound.demand) / max(slope, 1e-9), -LONGEST_FACTOR_STEP, LONGEST_FACTOR_STEP)
+            here = here + step if holds <= here + step <= fails else (holds + fails) / 2
+            if abs(step) < FACTOR_TOLERANCE and math.isfinite(bound.required_support):
+                return math.exp(here)
+            if fails - holds < 2 * FACTOR_TOLERANCE:
                 break
-        factor, step = retreat * factor, 0.0
-        for _ in range(10):
-            slope = (bound.nearby(ground.weakened(factor * (1 + 1e-4)), opening) - bound.required_support) / 1e-4
-            if not slope > 0:
-                break
-            step = float(np.clip((target - bound.required_support) / slope, -0.3, 0.3))
-            if abs(step) < 2e-3:
-                return factor * math.exp(step)
-            factor *= math.exp(step)
-            bound = bound.solve(ground.weakened(factor), opening)
-        if step < 0:
+            if math.isinf(bound.required_support):  # just short of the brink, another mode may need more
+                here = max(here - FACTOR_TOLERANCE, holds + FACTOR_TOLERANCE)
+            bound = bound.solve(ground.weakened(math.exp(here)), opening)
+        if math.isinf(holds):
             raise NoSafetyFactor("no shear strength was found at which the static bound falls to this support")
-        raise NoSafetyFactor(
-            f"no uniform pressure holds the opening past a factor of about {factor:.2g}, before it needs this support"
-        )
+        return math.exp(holds)
 
     def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
-        focus = self._critical(case, workers, beta)
-        bounds = self.bounds(case, case.ground(focus), focus, self.gap)
-        if math.isinf(bounds.static.required_support):  # such a mesh is not refined for anything
-            focus, bounds = case.means, self.bounds(case, case.ground(case.means), case.means, self.gap)
-        warnings = () if bounds.converged else self._shortfall(bounds)
-        return [
-            _solver(case, bounds.static, "(safe side)", repr(focus), warnings),
-            _solver(case, bounds.kinematic, "(unsafe side)", repr(focus)),
-        ]
-
-    def _critical(self, case: Case, workers: Workers, beta: float | None) -> Values:
-        """The inputs at which the mesh is to be accurate: the design point, found on a rough mesh."""
-        if not case.inputs.dimension:
-            return case.means
-        rough = _solver(case, self._rough(case).kinematic, "(rough mesh)", "")
-        state = limit_state(case, rough, None if beta is None else 0.0)
-        return critical_values(state, case.inputs, beta=beta, workers=workers)
+        least = 0 if "gap" in self.model_fields_set else CHEAP_TRIANGLES
+        refine = partial(self.bounds, case, cores=workers._jobs or 2, least_triangles=least)
+        return held_bounds(case, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
 
 
 class SectionFE(FiniteElementCheck):
+    heading: ClassVar[bool] = False
     assumptions: ClassVar[str] = (
         "A long tunnel in plane strain, under one uniform pressure all round, in perfectly plastic ground with an "
         "undisturbed water field. The face and a blow-out are not checked."
     )
 
-    def bounds(self, case: Case, ground: Ground, values: Values, gap: float) -> Bounds:
-        return mechanisms.section_fe(ground, case.opening(values), gap=gap)
-
 
 class FaceFE(FiniteElementCheck):
+    heading: ClassVar[bool] = True
     assumptions: ClassVar[str] = (
         "A heading in plane strain, with a rigid, rough lining and one uniform pressure on the face, in perfectly "
         "plastic ground with an undisturbed water field. The lining and a blow-out are not checked."
@@ -134,48 +121,6 @@ class FaceFE(FiniteElementCheck):
 
     def uses(self, name: str) -> bool:
         return name != "tunnel.width"
-
-    def bounds(self, case: Case, ground: Ground, values: Values, gap: float) -> Bounds:
-        return mechanisms.face_fe(ground, case.opening(values), gap=gap)
-
-
-def _solver(case: Case, bound: Bound, label: str, identity: str, warnings: tuple[str, ...] = ()) -> Solver:
-    required, nearby, explain = (
-        partial(_required, case, bound),
-        partial(_nearby, case, bound),
-        partial(_explain, case, bound),
-    )
-    return Solver(required, COST, explain, nearby=nearby, label=label, identity=identity, warnings=warnings)
-
-
-def _rows(values: Values) -> Iterator[Values]:
-    for row in range(len(values["tunnel.cover"])):
-        yield {name: float(column[row]) for name, column in values.items()}
-
-
-def _solved(case: Case, bound: Bound, row: Values) -> Bound | SolveError:
-    try:
-        return bound.solve(case.ground(row), case.opening(row))
-    except SolveError as error:
-        return error
-
-
-def _required(case: Case, bound: Bound, values: Values) -> Array:
-    found = (_solved(case, bound, row) for row in _rows(values))
-    return np.array([[math.nan if isinstance(one, SolveError) else one.required_support] for one in found])
-
-
-def _nearby(case: Case, bound: Bound, values: Values) -> Array:
-    first, *others = _rows(values)
-    if isinstance(found := _solved(case, bound, first), SolveError):
-        return np.full((1 + len(others), 1), math.nan)
-    return np.array(
-        [[found.required_support], *([found.nearby(case.ground(row), case.opening(row))] for row in others)]
-    )
-
-
-def _explain(case: Case, bound: Bound, values: Values) -> str:
-    return str(_solved(case, bound, next(_rows(values))))
 
 
 def _figure(case: Case, bounds: Bounds) -> Figure:

@@ -49,7 +49,7 @@ class Formula(Check):
         except Fault as fault:
             raise Fault(str(fault), "checks", name, "margin") from None
 
-    def solve(self, case: Case, *, brief: bool = False) -> Solved:
+    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
         if not math.isfinite(margin := float(self.expression(case.means).min())):
             raise SolveError(
                 f"the margin is {margin} at mean values: check its divisions, roots, logarithms and powers"

@@ -48,7 +48,7 @@ class Settlement(Check):
         measures = {"limit": trough.max_settlement, "slope_limit": trough.max_slope}
         return np.array([case.option(key, values) - measures[key](opening) for key in measures if getattr(self, key)]).T
 
-    def solve(self, case: Case, *, brief: bool = False) -> Solved:
+    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
         trough, opening = case.trough(case.means), case.opening(case.means)
         assert trough
         if math.isnan(settlement := float(trough.max_settlement(opening))):

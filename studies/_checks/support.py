@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from abc import abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, ClassVar
@@ -12,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tunnelrisk.mechanisms import NoSafetyFactor, SolveError
-from tunnelrisk.reliability import LimitState, Workers
+from tunnelrisk.reliability import LimitState, Survey, Workers
 
 from .._file.quantity import Quantity, Range
 from .._file.sections import Pressure
@@ -29,13 +30,18 @@ Array = NDArray[np.float64]
 class Solver:
     """One bound on the required support. `required` gives a column for each mode, before the model factor.
 
-    The other fields are those of `LimitState`; `identity` is whatever else its values depend on.
+    The other fields are those of `LimitState`; `identity` is whatever else its values depend on. A demand
+    above `ceiling` stands for ground that no pressure holds.
     """
 
     required: Callable[[Values], Array]
     cost: float
     explain: Callable[[Values], str]
     nearby: Callable[[Values], Array] | None = None
+    borders: Callable[[Values], Array] | None = None
+    worse: Mapping[str, int] | None = None
+    guide: Survey | None = None
+    ceiling: float = math.inf
     label: str = ""
     identity: str = ""
     warnings: tuple[str, ...] = ()
@@ -53,7 +59,7 @@ class SupportCheck(Check):
         """The solver to report, then its other bound. They are to be accurate near failure, or else near `beta`."""
 
     @abstractmethod
-    def safety_factor(self, case: Case, support: float) -> float:
+    def safety_factor(self, case: Case, support: float, cores: int) -> float:
         """The safety factor at mean values under this support. Raises `NoSafetyFactor`."""
 
     def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:
@@ -62,12 +68,12 @@ class SupportCheck(Check):
             raise case.study._refusal(Fault(problem, "loads", "support"))
         return [limit_state(case, solver) for solver in self.solvers(case, workers)]
 
-    def factor_and_warnings(self, case: Case) -> tuple[float | None, list[str]]:
+    def factor_and_warnings(self, case: Case, cores: int) -> tuple[float | None, list[str]]:
         """The safety factor under the study's own support, if there is one."""
         if case.support_name is None:
             return None, []
         try:
-            return self.safety_factor(case, case.means[case.support_name]), []
+            return self.safety_factor(case, case.means[case.support_name], cores), []
         except NoSafetyFactor as reason:
             return None, [f"{case.name}: no safety factor exists, as {reason}"]
         except SolveError as reason:
@@ -93,6 +99,9 @@ def limit_state(case: Case, solver: Solver, support: float | None = None) -> Lim
         cost=solver.cost,
         threads=True,
         nearby=partial(_margin, case, solver.nearby, support) if solver.nearby else None,
+        borders=solver.borders,
+        worse=solver.worse,
+        guide=solver.guide,
         explain=solver.explain,
         name=f"{case.name} {solver.label}".strip(),
         warnings=solver.warnings,

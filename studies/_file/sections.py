@@ -77,6 +77,8 @@ class Layer(Table):
     hb_a: Annotated[Quantity, Range(0, ends="()")] | None = None
     hb_b: Annotated[Quantity, Range(0.05, 1)] | None = None
     sigma_ci: Annotated[Quantity, Range(0, unit="kPa", ends="()", usual=(400, 500_000), slip=_IN_KPA)] | None = None
+    strength_gradient: Annotated[Quantity, Range(0, unit="kPa/m", usual=(0, 50), slip=_IN_KPA)] | None = None
+    strength_factor: Annotated[Quantity, Range(0, 100, ends="(]", usual=(0.2, 5), slip="it multiplies")] | None = None
     dilatancy: Share | None = None
     dilation_angle: Angle | None = None
 
@@ -95,6 +97,8 @@ class Layer(Table):
         self.require(*keys, because=because)
         if self.c0 and self.sigma_t and self.sigma_t.mean == 0:
             raise Fault("must be above 0 in a power law: for ground with no tension, use cohesion = 0", "sigma_t")
+        if not self.undrained_strength:
+            self.forbid("strength_gradient", because="it adds to an undrained_strength, and this layer has none")
         if self.dilatancy:
             self.forbid("dilation_angle", because="dilatancy is given")
         if not (self.friction_angle or self.c0):

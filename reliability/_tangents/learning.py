@@ -1,0 +1,149 @@
+"""Choosing where to solve: at each mode's design point, and far out where another mode could hide."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .._errors import NoAnswer
+from .._model import Model
+from .._normal import REACH, Array
+from .._result import DesignPoint
+from . import leads
+from .facet import Facet, Space
+from .leads import Lead
+from .pool import Pool
+from .surface import Tangents
+
+BATCH = 4  # solves at once. It is fixed, so that the answer does not depend on the number of workers
+MOST_ROUNDS = 8
+POOL = 6000
+# These are distances in standard space, or differences in β.
+FIRST_STEP = 4.5  # a margin that steepens makes a longer one overshoot
+WINDOW = 1.5  # a mode this far behind the likeliest adds under 2% to pf
+GUIDE_WINDOW = 4.0  # a guide's modes are all solved once, as it may be far out for some of them
+CLOSE = 0.5  # a design point this near to a solve is known; one further behind may be further off
+BEYOND_BORDER, ALL_ADVERSE = 1.5, 2.5
+# A scout goes well past the limit, so that a mode which only leans on its axis comes to govern there.
+SCOUT_RATIO, NEAREST_SCOUT, FURTHEST_SCOUT = 1.7, 5.0, 9.0
+
+
+class NoSlope(NoAnswer):
+    """The margin is infinite where it matters, so it has no tangent there."""
+
+
+class Learner:
+    """A surface that is to be right at the margin's limit or, given `beta`, at the capacity that has that index."""
+
+    def __init__(self, model: Model, beta: float | None) -> None:
+        self.model, self.beta, self.capacity, state = model, beta, 0.0, model.limit_state
+        lent = state.guide._surface if state.guide else None
+        self.guide = guide = lent if isinstance(lent, Tangents) else None
+        self.surface = Tangents(Space(model.inputs, state.borders), source=state.fingerprint)
+        self.points: list[DesignPoint] = []
+        self.modes: list[Lead] = []
+        self._tried = np.empty((0, model.dimension))
+        if guide and guide.source and guide.source == state.fingerprint:
+            self.surface, self.guide = replace(guide, borrowed=()), replace(guide, own=())
+            self._tried = np.vstack([facet.place.u for facet in guide.own])
+            model.evaluations += len(guide.own)
+
+    @property
+    def index(self) -> float:
+        """The likeliest design point's β."""
+        return self.modes[0].point.beta if self.modes else np.inf
+
+    def start(self) -> None:
+        if self.guide is None:
+            self.add(self.solve(np.zeros((1, self.model.dimension))))
+            if self.modes:
+                self.add(self.solve(np.clip(self.index, -FIRST_STEP, FIRST_STEP) * self.modes[0].point.direction[None]))
+            self.tell("looking for other modes")
+            self.add(self.solve(self._scouts()))
+        else:
+            self.add([])
+            first = self._unsolved(GUIDE_WINDOW)[: 2 * BATCH]
+            self.add(self.solve(first if len(first) or self.surface.own else np.zeros((1, self.model.dimension))))
+        self.settle()
+
+    def settle(self) -> None:
+        for _ in range(MOST_ROUNDS):
+            self.tell("closing on the likeliest failures")
+            if not len(u := self._unsolved(WINDOW)[:BATCH]) or self.model.left < 4 * BATCH:
+                break
+            self.add(self.solve(u))
+
+    def aim(self, beta: float) -> None:
+        self.beta = beta
+        self.add([])
+
+    def solve(self, u: Array) -> list[Facet]:
+        """The planes at these points. A failed solve is refused, unless it lies too far out to matter."""
+        if not len(u):
+            return []
+        margins, gradients = self.model.tangents(u)
+        self._tried = np.vstack([self._tried, u])
+        matters = np.linalg.norm(u, axis=1) < max(min(self.index, REACH), 2) + WINDOW
+        self.model.refuse_any(u[np.isnan(margins) & matters])
+        sound = np.isfinite(margins) & np.isfinite(gradients).all(axis=1)
+        if np.any(~sound & (matters | (margins < 0))):
+            raise NoSlope(f"the margin has no slope{self.model.where(u[~sound][0])}: use kriging")
+        stencils = self.surface.space.around(u)
+        return [Facet.through(stencils[k], float(margins[k]), gradients[k]) for k in np.flatnonzero(sound)]
+
+    def add(self, solved: Sequence[Facet]) -> None:
+        self.surface = self.surface.adding(solved)
+        if self.guide and self.guide.facets:
+            self.surface = self.surface.guided_by(self.guide)
+        if self.beta is not None:
+            self.capacity = self._capacity(self.beta)
+        shifted = self.surface.plus(self.capacity)
+        found = leads.leads(shifted)
+        self.points, self.modes = [lead.point for lead in found], leads.modes(shifted, found)
+
+    def tell(self, stage: str) -> None:
+        figure = f"β ≈ {self.index:.2f}" if self.beta is None else f"about {self.capacity:.4g} for β = {self.beta:g}"
+        known = f"; {figure}" * bool(self.modes)
+        logging.getLogger("tunnelrisk.progress").debug(f"{self.model.limit_state.name}: {stage}{known}")
+
+    def at_index(self, beta: float) -> list[DesignPoint]:
+        """Where each plane, and each border, would lead at this distance from the origin."""
+        ways = np.array(leads.descents(self.surface, self.surface.facets, beta))
+        ways = ways[np.argsort(self.surface(beta * ways)[:, 0], kind="stable")]
+        across = [point for point in leads.crossings(self.surface) if point.beta < beta + 1]
+        return [*across, *(DesignPoint(beta, way, 1.0, None) for way in ways)]
+
+    def _capacity(self, beta: float) -> float:
+        rng, centres = np.random.default_rng(0), self.at_index(beta)  # only an integration rule
+        for _ in range(2):
+            pool = Pool.around(self.surface, centres, rng, POOL)
+            capacity = pool.capacity(self.surface(pool.places.u)[:, 0], beta)
+            centres = [lead.point for lead in leads.leads(self.surface.plus(capacity))] or centres
+        return capacity
+
+    def _unsolved(self, window: float) -> Array:
+        space, found = self.surface.space, []
+        sides = space.at(self._tried).borders > 0 if len(self._tried) else None
+        for lead in self.modes:
+            u = max(lead.point.beta, -FIRST_STEP) * lead.point.direction
+            behind = max(lead.point.beta, 0) - max(self.index, 0)
+            near = np.linalg.norm(self._tried - u, axis=1) < CLOSE + min(behind, WINDOW) / 2
+            if sides is not None:
+                near &= (sides == (space.at(u[None]).borders > 0)).all(axis=1)
+            found += [u] * bool(behind < window and not near.any())
+        return np.array(found).reshape(-1, self.model.dimension)
+
+    def _scouts(self) -> Array:
+        """Far out along each input, and across each border: once just over it, and once with every input adverse."""
+        inputs, worse = self.model.inputs, self.model.limit_state.worse or {}
+        radius = float(np.clip(SCOUT_RATIO * self.index, NEAREST_SCOUT, FURTHEST_SCOUT))
+        ways = [(row, worse.get(name)) for name, row in zip(inputs.variables, inputs._root, strict=True)]
+        scouts = [radius * sign * row for row, way in ways for sign in (1, -1) if way in (None, sign)]
+        adverse = np.linalg.pinv(inputs._root) @ np.array([way or 0 for _, way in ways], float)
+        for point in leads.crossings(self.surface):
+            if point.beta < max(self.index, 2) + WINDOW:
+                scouts += [point.u, point.u + BEYOND_BORDER * point.direction + ALL_ADVERSE * adverse]
+        return np.array(scouts).reshape(-1, self.model.dimension)

@@ -1,0 +1,108 @@
+"""What is asked of a surface of tangents: where failure lies, and how likely it is."""
+
+from __future__ import annotations
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from .._errors import NoAnswer
+from .._model import Model
+from .._normal import beta_from_pf
+from .._result import DesignPoint, Estimate, Status
+from .._sampling import binomial_interval, resampled
+from .checking import Checked, checked
+from .learning import WINDOW, Learner
+
+SAFEST = 7.0  # no design point beyond this index is followed
+VOUCHED = 6.0  # the index that is then shown to be exceeded
+FORM_AGREES = 0.25  # in β
+one_thread = threadpool_limits.wrap(1)  # the products are small, and BLAS would round them by its number of threads
+
+
+@one_thread
+def learned(model: Model, beta: float | None) -> Learner:
+    learner = Learner(model, beta)
+    learner.start()
+    return learner
+
+
+@one_thread
+def run(model: Model) -> Estimate:
+    learner = learned(model, None)
+    if learner.index > SAFEST:
+        return _beyond_reach(learner)
+    history: list[tuple[int, float, float, float]] = []
+    found, passed = checked(learner, history)
+    if learner.index > SAFEST or not found.pf():
+        return _beyond_reach(learner)
+    if not len(found.errors) and found.pf() == 1 and not found.contradicted:
+        low = binomial_interval(found.solves, found.solves)[0]
+        warning = f"the surface fails everywhere, and so did all {found.solves} fresh solves: pf is above {low:.2g}"
+        return Estimate(1.0, (low, 1.0), "tangents", Status.ALL_FAILED, warnings=(warning,), _surface=found.surface)
+    failing = found.distances < 0
+    low, high = found.interval
+    warning = f"the surface is not as sure as was asked, so pf may be anywhere from {low:.2g} to {high:.2g}"
+    return Estimate(
+        found.pf(),
+        (low, high),
+        "tangents",
+        Status.CONVERGED if passed else Status.UNCONFIRMED if found.contradicted else Status.BUDGET_SPENT,
+        validation_error=found.error,
+        steps=_steps(learner, found),
+        warnings=() if passed else (f"{warning}: try another seed, or raise max_evaluations",),
+        history=tuple(history),
+        _points=tuple(lead.point for lead in learner.modes),
+        _failures=resampled(model.rng("kept"), found.pool.places.u[failing], found.pool.weights[failing]),
+        _surface=found.surface,
+    )
+
+
+def _beyond_reach(learner: Learner) -> Estimate:
+    """A smaller margin fails more often, so its probability is a ceiling. That takes knowing where modes can hide."""
+    if learner.model.limit_state.worse is None:
+        raise NoAnswer(
+            f"no tangent leads to a failure within β = {SAFEST:g}, which shows no ceiling on pf: use kriging"
+        )
+    learner.aim(VOUCHED)
+    learner.settle()
+    found, _ = checked(learner, [])
+    if learner.capacity > 0:
+        raise NoAnswer("failure is too rare to follow, yet not shown to be negligible: try another seed")
+    ceiling = found.interval[1]
+    warning = (
+        f"no failure lies within β = {SAFEST:g}. With a margin smaller by {-learner.capacity:.3g} it does fail, with "
+        f"a probability of at most {ceiling:.2g}, so pf is below that"
+    )
+    steps = (_built(learner), _check_in_words(found))
+    surface = found.surface.plus(-learner.capacity)
+    return Estimate(
+        0.0, (0.0, ceiling), "tangents", Status.NO_FAILURES, steps=steps, warnings=(warning,), _surface=surface
+    )
+
+
+def _steps(learner: Learner, found: Checked) -> tuple[str, ...]:
+    modes = [lead.point for lead in learner.modes if lead.point.beta < max(learner.index, 0) + WINDOW]
+    listed = "; ".join(f"β = {point.beta:.2f}, led by {_leader(learner, point)}" for point in modes)
+    steps = [_built(learner), f"Found {len(modes)} mode(s) of failure: {listed}.", _check_in_words(found)]
+    if abs(beta_from_pf(found.pf()) - learner.index) > FORM_AGREES:
+        cause = "the modes add up" if len(modes) > 1 else "the limit is not flat"
+        steps.append(f"The first design point alone, as in FORM, would be out by over {FORM_AGREES} in β: {cause}.")
+    origin = learner.surface.space.at(np.zeros((1, learner.model.dimension)))
+    if not min(learner.surface.facets, key=lambda facet: facet(origin)[0]).is_like(learner.modes[0].facet):
+        steps.append("Another mode governs at the mean, so FORM from there can miss the likeliest.")
+    return tuple(steps)
+
+
+def _built(learner: Learner) -> str:
+    own, borrowed = len(learner.surface.own), len(learner.surface.borrowed)
+    lent = f", and {borrowed} lent by a like solver" * bool(borrowed)
+    return f"The solver is too costly to sample, so a surface stands in: {own} of its tangent planes{lent}."
+
+
+def _check_in_words(found: Checked) -> str:
+    return f"Sampled it, then corrected it by {found.solves} fresh solves, which were {found.error:.2g} off in β."
+
+
+def _leader(learner: Learner, point: DesignPoint) -> str:
+    inputs = learner.model.inputs
+    return list(inputs.variables)[int(np.abs(np.linalg.pinv(inputs._root) @ point.direction).argmax())]

@@ -1,0 +1,180 @@
+"""A finite element check's two bounds as solvers for many samples, on meshes made where failure is likeliest."""
+
+from __future__ import annotations
+
+import math
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tunnelrisk import mechanisms
+from tunnelrisk.mechanisms import SolveError
+from tunnelrisk.reliability import Survey, Workers, survey
+
+from .support import Array, Solver, limit_state
+
+if TYPE_CHECKING:
+    from tunnelrisk.mechanisms import Bound, Bounds, HeldMesh
+
+    from .._case import Case, Values
+
+COST = 2.0  # seconds a solve, at the most as a rule
+ENDLESS = 4.0  # times the overburden at the invert: no ground that can be held needs as much
+MOST_MESHES = 3
+MESHED_WINDOW = 1.0  # in β: a mode further behind the likeliest borrows another's mesh
+SAME_MESH = 0.75  # the cosine between two design points that one mesh serves
+NEGLIGIBLE = 7.0  # beyond this index, no finer mesh could change the answer
+LOW_STRENGTHS = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "strength_factor")
+# Which way an input must go to bring in another mechanism. Those that only shift or scale the margin bring none.
+WORSE = (
+    dict.fromkeys((*LOW_STRENGTHS, "strength_gradient", "dilatancy", "dilation_angle", "depth"), -1)
+    | dict.fromkeys(("surcharge", "ru"), 1)
+    | dict.fromkeys(("support", "model_factor", "unit_weight"), 0)
+)
+
+
+@dataclass(frozen=True)
+class Focus:
+    """A mesh, the inputs that it was refined for, and the gap that it reached there."""
+
+    values: Values
+    mesh: HeldMesh
+    gap: float
+
+
+@dataclass(frozen=True)
+class HeldBound:
+    """One bound. A sample takes the mesh of the nearest focus."""
+
+    case: Case
+    foci: Sequence[Focus]
+    static: bool
+
+    def solver(self, label: str, guide: Survey | None) -> Solver:
+        names, means = self.case.inputs.variables, self.case.means
+        opening = self.case.opening(means)
+        return Solver(
+            self.required,
+            COST,
+            self.explain,
+            nearby=self.nearby,
+            borders=partial(_borders, self.case),
+            worse={name: WORSE[key] for name in names if (key := name.rpartition(".")[2]) in WORSE},
+            guide=guide,
+            label=label,
+            ceiling=ENDLESS * float(self.case.ground(means).overburden(opening.cover + opening.height)),
+            identity=repr([(dict(focus.values), zlib.crc32(focus.mesh.to_array().tobytes())) for focus in self.foci]),
+        )
+
+    def required(self, values: Values) -> Array:
+        found = map(self._solved, _rows(values))
+        return np.array([[math.nan if isinstance(one, SolveError) else one.required_support] for one in found])
+
+    def nearby(self, values: Values) -> Array:
+        first, *others = _rows(values)
+        if isinstance(found := self._solved(first), SolveError):
+            return np.full((1 + len(others), 1), math.nan)
+        close = (found.nearby_demand(self.case.ground(row), self.case.opening(row)) for row in others)
+        return np.array([found.demand, *close])[:, None]
+
+    def explain(self, values: Values) -> str:
+        return str(self._solved(next(_rows(values))))
+
+    def _solved(self, row: Values) -> Bound | SolveError:
+        place = _scores(self.case, row)
+        focus = min(self.foci, key=lambda focus: np.linalg.norm(_scores(self.case, focus.values) - place))
+        try:
+            return focus.mesh.solve(self.case.ground(row), self.case.opening(row), static=self.static)
+        except SolveError as error:
+            return error
+
+
+def held_bounds(
+    case: Case, refine: Callable[[Values], Bounds], *, heading: bool, gap: float, beta: float | None, workers: Workers
+) -> list[Solver]:
+    """The static solver and the kinematic one, accurate at failure under the study's support, or else at `beta`.
+
+    A rough kinematic mesh finds the modes. Each that matters gets a mesh; then the static bound is asked for its own,
+    as it errs high wherever a mesh does not suit it.
+    """
+
+    def surveyed(solver: Solver) -> Survey:
+        state = limit_state(case, solver, None if beta is None else 0.0)
+        return survey(state, case.inputs, beta=beta, workers=workers)
+
+    def focus(values: Values) -> Focus:
+        key = case.fingerprint("mesh", dict(values), gap)
+        [packed] = workers.map([partial(_packed, refine, values)], name=f"{case.name} (mesh)", keys=[key])
+        mesh = mechanisms.HeldMesh.from_array(packed[1:], case.ground(values), case.opening(values))
+        return Focus(values, mesh, float(packed[0]))
+
+    foci: list[Focus] = []
+    found = None
+    if not case.inputs.dimension:
+        foci.append(focus(case.means))
+    else:
+        first = mechanisms.HeldMesh.rough(case.ground(case.means), case.opening(case.means), heading=heading)
+        rough = [Focus(case.means, first, 0.0)]
+        found = lead = surveyed(HeldBound(case, rough, static=False).solver("(rough mesh)", None))
+        wanted = _unmeshed(case, lead, foci, beta)
+        while True:
+            foci += map(focus, wanted)
+            found = surveyed(HeldBound(case, foci or rough, static=True).solver("(safe side)", lead))
+            if not (wanted := _unmeshed(case, found, foci, beta)):
+                break
+        foci = foci or rough
+    reached = max(focus.gap for focus in foci)
+    short = (f"the gap is still {reached:.1%} on the largest mesh; both bounds hold",) * (gap < reached < math.inf)
+    static, kinematic = HeldBound(case, foci, static=True), HeldBound(case, foci, static=False)
+    return [
+        replace(static.solver("(safe side)", found), warnings=short),
+        kinematic.solver("(unsafe side)", None),
+    ]
+
+
+def _unmeshed(case: Case, found: Survey, foci: Sequence[Focus], beta: float | None) -> list[Values]:
+    """The design points that matter and have no mesh yet. None does if no support is needed, or failure is remote."""
+    if not found.modes or found.modes[0].beta > NEGLIGIBLE or (beta is not None and found.capacity <= 0):
+        return []
+    known, wanted = [_scores(case, focus.values) for focus in foci], []
+    for mode in found.modes:
+        place = _scores(case, mode.values)
+        served = any(_cosine(place, other) > SAME_MESH or np.linalg.norm(place - other) < 1.5 for other in known)
+        if len(known) < MOST_MESHES and not served and mode.beta < max(found.modes[0].beta, 0) + MESHED_WINDOW:
+            known.append(place)
+            wanted.append(mode.values)
+    return wanted
+
+
+def _cosine(one: Array, other: Array) -> float:
+    return float(one @ other / max(np.linalg.norm(one) * np.linalg.norm(other), 1e-300))
+
+
+def _packed(refine: Callable[[Values], Bounds], values: Values) -> Array:
+    """As a checkpoint keeps it. Where the opening stands unsupported, a wide gap is no shortfall."""
+    bounds = refine(values)
+    return np.append(bounds.gap if bounds.static.required_support > 0 else 0.0, bounds.mesh.to_array())
+
+
+def _scores(case: Case, values: Values) -> Array:
+    """The inputs that shape a mechanism, in sds from their means."""
+    variables = case.inputs.variables.items()
+    return np.array(
+        [(values[name] - v.mean) / v.sd * (WORSE.get(name.rpartition(".")[2]) != 0) for name, v in variables]
+    )
+
+
+def _rows(values: Values) -> Iterator[Values]:
+    for row in range(len(values["tunnel.cover"])):
+        yield {name: float(column[row]) for name, column in values.items()}
+
+
+def _borders(case: Case, values: Values) -> Array:
+    """Each interface's depth below the crown and below the invert: a layer that enters the wall may need far more."""
+    layers, opening = case.ground(values).layers, case.opening(values)
+    depths = np.cumsum([0 * opening.cover, *(layer.thickness for layer in layers[:-1])], axis=0)[1:]
+    return np.vstack([depths - opening.cover, depths - opening.cover - opening.height]).T
