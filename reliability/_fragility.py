@@ -30,6 +30,7 @@ from ._walk import walk
 from ._workers import Workers
 
 BEYOND = 1.3  # how far past the chosen index the curve reaches
+SURFACE_SAMPLES = 80_000  # of a surface of tangents: they leave about 0.005 in β
 
 
 @dataclass(frozen=True)
@@ -152,15 +153,18 @@ def _weighted(model: Model, mixture: Mixture, beta: float) -> Fragility:
         lost, weights = np.isnan(margins), weights / len(u)
         if weights[lost].sum() > importance.UNSOLVED_SHARE * pf_from_beta(beta):
             model.refuse_any(u[lost])
-        demands = np.where(lost, np.inf, -margins)
-        order = np.argsort(-demands, kind="stable")
-        # The weights sum to one only on average. The body takes up the difference, which leaves the tail unbiased.
-        weights, body = weights[order], np.cumsum(weights[order]) > 0.5
-        weights[body] *= (1 - weights[~body].sum()) / max(float(weights[body].sum()), 1e-300)
-        curve = Fragility(beta, model.evaluations, False, demands[order], weights, u[order])
+        curve = _from_samples(model, beta, u, weights, np.where(lost, np.inf, -margins))
         reached = curve._cov(curve.capacity(beta))
         if not (size := next_round(model, len(u), reached, wanted, limit)):
             return replace(curve, precise=reached <= model.cov)
+
+
+def _from_samples(model: Model, beta: float, u: Array, weights: Array, demands: Array) -> Fragility:
+    order = np.argsort(-demands, kind="stable")
+    # The weights sum to one only on average. The body takes up the difference, which leaves the tail unbiased.
+    weights, body = weights[order], np.cumsum(weights[order]) > 0.5
+    weights[body] *= (1 - weights[~body].sum()) / max(float(weights[body].sum()), 1e-300)
+    return Fragility(beta, model.evaluations, False, demands[order], weights, u[order])
 
 
 @tangents.one_thread
@@ -172,9 +176,10 @@ def _through_tangents(model: Model, beta: float) -> Fragility:
     learner.settle()
     found, passed = checked(learner, [])
     surface = found.surface.plus(-learner.capacity)
-    cheap = standing_in(model, surface)
-    curve = _weighted(cheap, _along(pool.mixture([*learner.points, *learner.at_index(beta)]), beta), beta)
-    return replace(curve, evaluations=model.evaluations, precise=passed, _surface=surface, _doubt=found.doubt)
+    mixture = _along(pool.mixture(learner.points or learner.at_index(beta)), beta)
+    u, weights = mixture.draw(model.rng("fragility"), min(SURFACE_SAMPLES, pool.MOST_VALUES // model.dimension))
+    curve = _from_samples(model, beta, u, weights / len(u), -surface(u)[:, 0])
+    return replace(curve, precise=passed, _surface=surface, _doubt=found.doubt)
 
 
 def _through_a_surface(model: Model, beta: float) -> Fragility:

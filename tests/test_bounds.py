@@ -8,12 +8,26 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles.site import Soil, random_face, random_tunnel
-from samples import CIRCLE
+from samples import CIRCLE, CLAY
 
 from tunnelrisk import studies
-from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, SolveError, Water, face, face_fe, roof, section_fe
-from tunnelrisk.mechanisms._fe import field, program
+from tunnelrisk.mechanisms import (
+    Envelope,
+    Ground,
+    HeldMesh,
+    Layer,
+    Opening,
+    SolveError,
+    Water,
+    face,
+    face_fe,
+    roof,
+    section_fe,
+)
+from tunnelrisk.mechanisms._fe import field, interior, program, reference
+from tunnelrisk.mechanisms._fe.adaptation import Bracket
 from tunnelrisk.mechanisms._fe.mesh import Mesh
+from tunnelrisk.mechanisms._fe.meshing import first_mesh
 from tunnelrisk.mechanisms._fe.site import INSIDE, PRESSURE, SURFACE, SYMMETRY, Site
 from tunnelrisk.mechanisms._fe.strength import Strength
 from tunnelrisk.mechanisms._strata import tabulate_one
@@ -41,9 +55,10 @@ def tube(phi, rings, is_static):
     centres = len(nodes) + np.arange(len(cells))
     triangles = np.vstack([np.column_stack([cells[:, k - 1], cells[:, k], centres]) for k in range(4)])
     nodes = np.vstack([nodes, nodes[cells].mean(axis=1)])
-    opening = Opening.circle(2, 3)
-    strata = tabulate_one(Ground([Layer(1e-9, Envelope.mohr_coulomb(30, phi))]), opening)[1]
-    return program.Program(Tube(strata, 200, opening, heading=False), Mesh(nodes, triangles), is_static, 0, 200)
+    ground = Ground([Layer(1e-9, Envelope.mohr_coulomb(30, phi))], surcharge=200)
+    return program.Program(
+        Tube.of(ground, Opening.circle(2, 3), heading=False), Mesh(nodes, triangles), is_static, 0, 200
+    )
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +71,7 @@ def test_both_bounds_close_on_the_exact_collapse_of_a_thick_tube(phi, exact):
     # A weightless tube of radii 1 and 3 with c = 30 kPa, under 200 kPa outside, on the tunnel's own programs.
     gaps = []
     for rings in (4, 16):
-        low, high = (field.solve(tube(phi, rings, is_static)).pressure for is_static in (False, True))
+        low, high = (field.solve(tube(phi, rings, is_static)).value for is_static in (False, True))
         assert low - 0.15 <= exact <= high + 0.15  # the slack is for its polygonal walls
         gaps.append(high - low)
     assert gaps[1] < min(gaps[0] / 4, 1.5)
@@ -116,16 +131,18 @@ def test_chords_lie_inside_and_tangents_outside_a_curved_envelope(m, p):
 @pytest.mark.parametrize(
     ("side", "part", "change", "fault"),
     [
-        ("static", "x", lambda x: x * np.append(np.ones(len(x) - 1), 0.9), "out of equilibrium"),
+        ("static", "pressure", lambda q: 0.9 * q, "out of equilibrium"),
         ("static", "x", lambda x: x * np.nan, "not finite"),
-        ("kinematic", "x", lambda x: x * 1.1, "and not the"),
-        ("kinematic", "z", lambda z: z + 1e-3 * np.sin(np.arange(len(z))), "and not the"),
+        ("kinematic", "pressure", lambda q: 1.1 * q, "and not the"),
+        ("kinematic", "multipliers", lambda z: z + 1e-3 * np.sin(np.arange(len(z))), "and not the"),
     ],
 )
 def test_a_field_that_fails_its_check_is_no_bound(rough, monkeypatch, side, part, change, fault):
     sound = getattr(rough, side)._field
     spoilt = replace(sound.answer, **{part: change(getattr(sound.answer, part))})
-    monkeypatch.setattr(program.Program, "answers", lambda _: iter([spoilt]))
+    monkeypatch.setattr(interior, "solve", lambda _: spoilt)
+    assert field.solve(sound.program).value == pytest.approx(sound.value, abs=0.03)  # the second optimiser takes over
+    monkeypatch.setattr(reference, "answers", lambda _: iter([spoilt]))
     with pytest.raises(SolveError, match=fault):
         field.solve(sound.program)
 
@@ -152,7 +169,7 @@ def test_the_dual_solution_gives_the_slope(side, varied):
     assert slope == pytest.approx((ahead - behind) / 0.006, rel=0.05, abs=1.5)
 
 
-def test_an_interface_that_passes_the_crown_gets_a_new_mesh():
+def test_a_held_mesh_takes_an_interface_past_the_crown():
     def ground(thickness):
         return Ground([Layer(18, Envelope.mohr_coulomb(10, 30), thickness), *SAND.layers])
 
@@ -161,10 +178,86 @@ def test_an_interface_that_passes_the_crown_gets_a_new_mesh():
     assert 40 < low < 47.7 and 46.5 < high < 62
 
 
-def test_the_region_grows_until_the_collapse_is_clear_of_it():
+def test_the_region_grows_where_it_cramps_the_collapse():
     layers = [Layer(18, Envelope.undrained(150), 26), Layer(18, Envelope.undrained(6))]
-    found = section_fe(Ground(layers), Opening.rectangle(10, 6, 20), gap=0.3).static._field
-    assert found.program.site.reach > 2 and not found.reaches_boundary
+    assert section_fe(Ground(layers), Opening.circle(6, 20), gap=0.1).static._field.program.site.reach > 2
+
+
+@pytest.mark.parametrize("reach", [0.15, 0.5])
+def test_the_static_bound_holds_however_small_the_region(reach):
+    # Wilson et al. put the truth above 256 kPa. A rigid boundary this near would prop the ground up to far less.
+    site = Site.of(Ground([Layer(20, Envelope.undrained(100))]), Opening.circle(10, 30), heading=False, reach=reach)
+    assert 256 < Bracket.on(site, first_mesh(site), 0, jobs=1).static.value < 700
+
+
+def test_the_static_bound_feels_a_weak_layer_below_the_region():
+    def needs(below):
+        ground = Ground([Layer(20, Envelope.undrained(100), 45), Layer(20, Envelope.undrained(below))])
+        site = Site.of(ground, Opening.circle(10, 30), heading=False, reach=0.15)
+        return Bracket.on(site, first_mesh(site), 0, jobs=1).static.value
+
+    assert needs(5) > needs(100) + 50
+
+
+def test_clean_sand_at_a_bare_surface_has_both_bounds():
+    # An independent program gives 32 to 33.5 kPa.
+    low, high = ends(face_fe(Ground([Layer(19, Envelope.mohr_coulomb(0, 34))]), TUNNEL))
+    assert low < 33.5 and high > 32 and high - low < 0.05 * high
+
+
+@settings(max_examples=6)
+@given(st.integers(0, 2**32), st.booleans(), st.booleans())
+def test_the_two_optimisers_agree(seed, heading, is_static):
+    site, opening = random_tunnel(seed)
+    own = HeldMesh.rough(site.ground(), opening, heading=heading).solve(site.ground(), opening, static=is_static)._field
+    others = (field.Field(own.program, answer) for answer in reference.answers(own.program))
+    other = next(found for found in others if found.fault() is None)
+    assert interior.solve(own.program).value == pytest.approx(other.answer.value, rel=1e-3, abs=3e-4)
+
+
+def test_the_demand_stays_finite_and_finds_the_brink():
+    opening, strengths = Opening.circle(6.5, 6.5), np.array([6.0, 9.0])
+    clay = [Ground([Layer(16.5, Envelope.undrained(su))]) for su in strengths]
+    held = HeldMesh.rough(clay[0], opening, heading=True)
+    weak, stronger = (held.solve(ground, opening, static=False) for ground in clay)
+    assert weak.required_support == stronger.required_support == math.inf
+    # The share of the load that is carried is in step with su, so both samples point to one brink.
+    slope = (weak.nearby_demand(clay[0].weakened(1 / (1 + 1e-4)), opening) - weak.demand) / 6e-4
+    assert slope == pytest.approx((stronger.demand - weak.demand) / 3, rel=0.01)
+    brink = 6 - weak.demand / slope
+    beyond, within = (Ground([Layer(16.5, Envelope.undrained(share * brink))]) for share in (0.98, 1.02))
+    assert held.solve(within, opening, static=False).required_support < 170
+    assert held.solve(beyond, opening, static=False).required_support == math.inf
+
+
+def test_a_sliver_of_wet_sand_in_the_face_needs_its_pore_pressure():
+    layers = [Layer(20, Envelope.undrained(300), 29.95), Layer(20, Envelope.mohr_coulomb(0, 35))]
+    low, high = ends(face_fe(Ground(layers, Water(0)), TUNNEL))
+    assert low == pytest.approx(9.81 * 30) and low <= high < 1.02 * low
+
+
+def test_a_strength_gradient_equals_many_thin_layers():
+    opening, tops = Opening.circle(6, 6), np.arange(0, 30, 1.5)
+    steps = [Layer(17, Envelope.undrained(20 + 2 * (top + 0.75)), 1.5) for top in tops]
+    graded = ends(section_fe(Ground([Layer(17, Envelope.undrained(20), strength_gradient=2)]), opening))
+    stepped = ends(section_fe(Ground(steps), opening))
+    assert max(graded[0], stepped[0]) <= min(graded[1], stepped[1])
+    assert graded[1] < ends(section_fe(Ground([Layer(17, Envelope.undrained(20))]), opening, gap=0.2))[0] - 20
+
+
+def test_a_block_refuses_a_strength_gradient_and_names_the_check_to_use():
+    with pytest.raises(SolveError, match="strength_gradient"):
+        roof(Ground([Layer(17, Envelope.undrained(20), strength_gradient=2)]), TUNNEL)
+    with pytest.raises(studies.InputError, match=r"clay\.strength_gradient: .*section-fe"):
+        studies.load(tomllib.loads(CLAY), {"clay.strength_gradient": 2})
+
+
+def test_a_strength_factor_multiplies_every_shear_strength():
+    scaled, direct = (
+        studies.solve(studies.load(tomllib.loads(CLAY), changes)).checks["roof"].required_support
+        for changes in ({"clay.strength_factor": 1.25}, {"clay.undrained_strength": 50})
+    )
+    assert scaled == pytest.approx(direct)
 
 
 def test_an_opening_that_no_pressure_holds_is_a_failure_and_not_an_error(cli):
@@ -200,7 +293,7 @@ def test_run_brackets_pf_rests_the_system_on_the_safe_side_and_resumes(cli):
     # Meshes of 6,000 triangles put the true value between 1.8e-3 and 3.1e-3.
     assert result["checks"]["roof"]["pf"] < section["pf_low"] < 3.1e-3 and 1.8e-3 < section["pf"] < 0.1
     assert (result["system"]["pf"], result["system"]["side"]) == (pytest.approx(section["pf"]), "safe")
-    assert max(section["evaluations"], section["low"]["evaluations"]) <= 30
+    assert max(section["evaluations"], section["low"]["evaluations"]) <= 15
     again = cli("run", "s.toml", "--out", "out", "--jobs", 1, "--json")
     assert again.json["checks"] == result["checks"] and "Reused" in again.err
 

@@ -11,7 +11,7 @@ from .dissection import Tree
 from .mesh import Indices
 from .tile import TILE, subtract_tile
 
-# A pivot this small beside its diagonal is rounding: its equation follows from the others, and is dropped.
+# Rounding, as a share of the diagonal. Added to each pivot, it carries equations that follow from the others.
 DEPENDENT = 1e-14
 WIDEST_BLOCK = 16  # equations in one triangle, in whole tiles
 
@@ -133,7 +133,8 @@ def _eliminate(front: Array, width: int, rows: Array, pivots: int, members: Indi
             subtract_tile(front, rows, rows, top, j, min(top, pivots), width)
         for i in range(top, min(top + TILE, pivots)):
             source, row = front[i * width + i : (i + 1) * width], rows[i * width + i :]
-            scale = 1 / np.sqrt(source[0]) if source[0] > DEPENDENT * diagonal[members[i]] else 0.0
+            floor = DEPENDENT * diagonal[members[i]]
+            scale = 1 / np.sqrt(max(source[0], 0) + floor) if source[0] > -floor else 0.0
             for j in range(len(source)):
                 row[j] = scale * source[j]
             row[0] = scale

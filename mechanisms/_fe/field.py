@@ -110,6 +110,8 @@ class Field:
 
     def _kinematic_fault(self) -> str | None:
         program, velocities = self.program, self.answer.multipliers
+        if self.value <= max(map(program.site.seepage, program.site.exposed)):
+            return None  # the water alone needs as much
         inflow = -(program.equations.pressure * velocities).sum()
         power = -program.unit * (program.loads * velocities).sum() - self.resistance.sum()
         if not (inflow > 0 and power / inflow > self.value - self._allowance * program.unit):

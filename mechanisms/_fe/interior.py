@@ -19,9 +19,10 @@ from .mesh import Indices
 from .program import RELIEF_PRICE, Answer, Program
 
 MOST_STEPS = 90
-TOLERANCE = 3e-5  # on the support, in the program's unit of stress
+TOLERANCE = 5e-6  # on the support, in the program's unit of stress
+NEARLY, MOST_IDLE = 2e-4, 4  # this close, so many steps that gain nothing mean that rounding has the last word
 STEP_SHARE = 0.95  # of the way to the nearest cone's surface
-FREE_RANGE = 10.0  # in units: a step in the mean stress is damped as if a limit lay this far away
+FREE_RANGE = 5.0  # in units: a step in the mean stress is damped as if a limit lay this far away
 FIRST_GAP = 100.0  # in units: a smaller start takes short steps, and a larger one more of them
 
 
@@ -38,12 +39,13 @@ class _Step(NamedTuple):
 def solve(program: Program) -> Answer:
     """The best iterate, whether or not it converged: the field's own check judges it."""
     method = _Method(program)
-    best, least = method.answer(), np.inf
+    best, least, idle = method.answer(), np.inf, 0
     with np.errstate(all="ignore"):
         for _ in range(MOST_STEPS):
+            idle += 1
             if (error := method.error()) < least:
-                best, least = method.answer(), error
-            if not error > TOLERANCE or (least < 1e-2 and error > 1e3 * least):  # done, or lost to rounding
+                best, least, idle = method.answer(), error, 0
+            if not error > TOLERANCE or (least < NEARLY and idle == MOST_IDLE):
                 break
             try:
                 method.advance()
@@ -82,7 +84,7 @@ class _Method:
         self.flows = self.prices + [_dot(column, self.multipliers) for column in self.columns]
         flow_rule = np.abs((self.strains - cone.forces(self.cones, self.z[:-1])) * self.x).sum()
         size = max((RELIEF_PRICE - self.z[-1]) / 10, 1)  # the mechanism's work, which is large where load is relieved
-        errors = self.gap / size, flow_rule / size, abs(self.flows[0]) / size, 10 * np.abs(self.imbalance).max()
+        errors = self.gap / size, flow_rule / size, abs(self.flows[0]), np.abs(self.imbalance).max()
         return float(np.max(errors))
 
     def advance(self) -> None:

@@ -22,6 +22,7 @@ POOL = 40_000
 FEWEST, FEW_INPUTS, USUAL, MOST = 4, 3, 6, 18  # fresh solves in one check; the fewest only with few inputs
 MOST_CHECKS = 4
 NEAR, DEEP = 0.5, 1.0  # in standard space, from the limit
+DEEP_SHARE, DOUBTFUL_SHARE = 0.3, 0.1  # of pf: a region that holds more is tried by solves of its own
 DOUBT_FOR_COV = 2.0  # a wanted cov of 0.05 allows 0.1 in β, at 95%
 CAPACITY_FOR_COV = 0.2  # or 1% of a capacity, where β hangs on less than that
 LARGEST_SHIFT = 0.15  # a surface that needs more correction learns from its check, and is checked again
@@ -37,7 +38,7 @@ class Checked:
     errors: Array  # in standard space; positive where the solver is safer than the surface was
     shift: float
     doubt: float  # likewise, at 95%
-    contradicted: bool  # a sample deep in the surface's failure region holds
+    contradicted: bool  # a sample well away from the limit is not on the side that the surface put it
     solves: int
 
     def pf(self, moved: float = 0.0) -> float:
@@ -100,8 +101,14 @@ def _check(learner: Learner) -> tuple[Checked, list[Facet]]:
 
     learner.tell("checking by fresh solves")
     # Beyond a jump in the margin, most failures lie far from any limit. There only the sign matters.
-    inner = fresh(deep, 2 if near.any() else 2 * USUAL) if deep.sum() > 0.3 * failing.sum() else []
+    inner = fresh(deep, 2 if near.any() else FEWEST) if deep.sum() > DEEP_SHARE * failing.sum() else []
     contradicted = any(facet.margin + learner.capacity >= 0 for facet in inner)
+    # Where a plane fails but was bent or cut out of the way, the surface may be too hopeful.
+    waived = np.any([lead.facet.plane(pool.places) < -NEAR * lead.facet.slope for lead in learner.modes], axis=0)
+    doubtful = np.minimum(pool.weights, failing.max()) * (waived & (distances > 0))
+    spared = fresh(doubtful, 2) if doubtful.sum() > DOUBTFUL_SHARE * failing.sum() else []
+    contradicted |= any(facet.margin + learner.capacity < -NEAR / 2 * facet.slope for facet in spared)
+    inner += spared
     outer = fresh(near, FEWEST if model.dimension <= FEW_INPUTS else USUAL)
     while True:
         errors = np.array([_error(surface, facet, learner.capacity) for facet in outer])

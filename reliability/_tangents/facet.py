@@ -13,10 +13,11 @@ from .._normal import Array
 STEP = 1e-4  # in standard space, for the slopes of the inputs' own maps
 # These are distances in standard space: a margin over its slope.
 NOISE = 0.01
-JUMP = 0.3  # a plane that is this far out on the other side of a border ends there
-CLEARANCE = 3.0  # by which it is then lifted out of the way
+JUMP, SHARPEST_BEND = 0.3, 0.3  # a plane ends at a border if it is this far out beyond it, and no gentle bend would do
+CLEARANCE = 1e3  # by which it is then lifted out of the way
 # Two planes are of one mode if their gradients are this close in direction and in size.
 ALIKE_COSINE, ALIKE_RATIO = 0.8, 3.0
+SLIGHT_TURN = 0.2  # of a gradient
 
 
 @dataclass(frozen=True)
@@ -94,10 +95,17 @@ class Facet:
         in_size = max(own, theirs) <= ALIKE_RATIO * min(own, theirs)
         return bool(in_size and self.gradient @ other.gradient >= ALIKE_COSINE * own * theirs)
 
-    def moved(self, to: Facet, old: Facet) -> Facet:
-        """With the difference between two other planes added."""
-        margin = self.margin + float(to.plane(self.place)[0] - old.plane(self.place)[0])
-        return replace(self, margin=margin, gradient=self.gradient + to.gradient - old.gradient)
+    def moved(self, solved: Facet, old: Facet) -> Facet:
+        """With the difference between a solve and another surface's plane added. A large turn is not passed on."""
+        turn = solved.gradient - old.gradient
+        turn *= np.linalg.norm(turn) < SLIGHT_TURN * np.linalg.norm(old.gradient) and not (old.bends or self.bends)
+        rise = solved.margin - float(old(solved.place)[0]) + float((self.place.x[0] - solved.place.x[0]) @ turn)
+        return replace(self, margin=self.margin + rise, gradient=self.gradient + turn)
+
+    def is_refuted_by(self, solved: Facet) -> bool:
+        """Whether a solve within the same borders is far safer than this plane says."""
+        same_side = np.array_equal(self.place.borders > 0, solved.place.borders > 0)
+        return same_side and solved.margin - float(self(solved.place)[0]) > JUMP * self.slope
 
     def clear_of(self, solved: Facet) -> Facet:
         """Bent or cut, if need be, so as not to claim a worse margin than another solve found."""
@@ -106,11 +114,11 @@ class Facet:
             return self
         signs = np.where(solved.place.borders[0] > 0, 1.0, -1.0)
         crossed = np.flatnonzero(signs * self.place.borders[0] < 0)
-        if len(crossed) and excess > JUMP * self.slope:
-            lift = CLEARANCE * (solved.margin - float(self.smooth(solved.place)[0]) + max(self.slope, solved.slope))
-            return replace(self, cuts=(*self.cuts, Cut(crossed, signs[crossed], lift)))
-        # The bend lies along the inputs that either plane depends on. Twice the need keeps it clear round about too.
+        # A bend lies along the inputs that either plane depends on.
         weights = sum(g**2 / max(g @ g, 1e-300) for g in (self.gradient, solved.gradient)) + 1e-3
-        need = 2 * (solved.margin - float(self.plane(solved.place)[0]))
-        bend = weights * offset / max(offset @ (weights * offset), 1e-12) * np.sqrt(need)
-        return replace(self, bends=(*self.bends, bend))
+        squared = max(offset @ (weights * offset), 1e-12)
+        if len(crossed) and excess > self.slope * max(JUMP, SHARPEST_BEND * squared / weights.max()):
+            lift = CLEARANCE * (excess + max(self.slope, solved.slope))
+            return replace(self, cuts=(*self.cuts, Cut(crossed, signs[crossed], lift)))
+        need = 2 * (solved.margin - float(self.plane(solved.place)[0]))  # twice, to keep it clear round about too
+        return replace(self, bends=(*self.bends, weights * offset / squared * np.sqrt(need)))

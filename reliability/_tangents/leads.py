@@ -27,13 +27,15 @@ class Lead:
 def leads(surface: Tangents) -> list[Lead]:
     """The design points within reach, likeliest first, by Hasofer, Lind, Rackwitz and Fiessler's steps."""
     moving, u, found = list(surface.facets), np.vstack([facet.place.u for facet in surface.facets]), []
+    origin = surface.space.at(0 * u[:1])
     for step in range(MOST_STEPS):
         going, ahead = [], []
         for facet, stencil in zip(moving, surface.space.around(u), strict=True):
             point, here = _linearised(facet, stencil), stencil.u[0]
             move = np.clip(point.beta, -REACH, REACH) * point.direction - here
             if (length := float(np.linalg.norm(move))) < SETTLED * (1 + step):
-                found += [Lead(point, facet)] * (point.beta < REACH)
+                # On the far side of a bent plane's failures β is negative, though the origin is safe.
+                found += [Lead(point, facet)] * bool(point.beta < REACH and (point.beta >= 0 or facet(origin)[0] < 0))
             else:
                 # Where the limit bends, full steps swing from side to side.
                 going.append(facet)
@@ -42,6 +44,18 @@ def leads(surface: Tangents) -> list[Lead]:
             break
         moving, u = going, np.array(ahead)
     return sorted(found, key=lambda lead: lead.point.beta)
+
+
+def strays(surface: Tangents, found: Sequence[Lead], places: Places, weights: Array) -> list[Lead]:
+    """A lead amid the failing samples of each plane whose design point was not reached, as if cut and bent it may not."""
+    known, extra = {id(lead.facet) for lead in found}, []
+    for facet in surface.facets:
+        if id(facet) not in known and (pf := (own := weights * (facet(places) < 0)).sum()) > 0:
+            centre = own @ places.u / pf
+            length = max(float(np.linalg.norm(centre)), 1e-9)
+            beta = length if pf < 0.5 else -REACH
+            extra.append(Lead(DesignPoint(beta, centre / length, facet.slope, None), facet))
+    return sorted([*found, *extra], key=lambda lead: lead.point.beta)
 
 
 def modes(surface: Tangents, found: Sequence[Lead]) -> list[Lead]:

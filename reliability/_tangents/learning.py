@@ -20,7 +20,7 @@ from .surface import Tangents
 
 BATCH = 4  # solves at once. It is fixed, so that the answer does not depend on the number of workers
 MOST_ROUNDS = 8
-POOL = 6000
+POOL, MOST_KEPT = 8000, 6  # samples of the surface in each round, and the design points that they start from
 # These are distances in standard space, or differences in β.
 FIRST_STEP = 4.5  # a margin that steepens makes a longer one overshoot
 WINDOW = 1.5  # a mode this far behind the likeliest adds under 2% to pf
@@ -98,11 +98,15 @@ class Learner:
         self.surface = self.surface.adding(solved)
         if self.guide and self.guide.facets:
             self.surface = self.surface.guided_by(self.guide)
+        # The samples are only an integration rule, so have no seed. Without `beta` they lie round the last modes.
+        rng, radius = np.random.default_rng(0), self.beta or float(np.clip(self.index, 1, FURTHEST_SCOUT))
+        pool = Pool.around(self.surface, [*self.points[:MOST_KEPT], *self.at_index(radius)], rng, POOL)
         if self.beta is not None:
-            self.capacity = self._capacity(self.beta)
+            self.capacity = pool.capacity(self.surface.at(pool.places), self.beta)
         shifted = self.surface.plus(self.capacity)
-        found = leads.leads(shifted)
-        self.points, self.modes = [lead.point for lead in found], leads.modes(shifted, found)
+        found = leads.strays(shifted, leads.leads(shifted), pool.places, pool.weights)
+        self.modes = leads.modes(shifted, found)
+        self.points = [lead.point for lead in (*self.modes, *found)]
 
     def tell(self, stage: str) -> None:
         figure = f"β ≈ {self.index:.2f}" if self.beta is None else f"about {self.capacity:.4g} for β = {self.beta:g}"
@@ -115,14 +119,6 @@ class Learner:
         ways = ways[np.argsort(self.surface(beta * ways)[:, 0], kind="stable")]
         across = [point for point in leads.crossings(self.surface) if point.beta < beta + 1]
         return [*across, *(DesignPoint(beta, way, 1.0, None) for way in ways)]
-
-    def _capacity(self, beta: float) -> float:
-        rng, centres = np.random.default_rng(0), self.at_index(beta)  # only an integration rule
-        for _ in range(2):
-            pool = Pool.around(self.surface, centres, rng, POOL)
-            capacity = pool.capacity(self.surface(pool.places.u)[:, 0], beta)
-            centres = [lead.point for lead in leads.leads(self.surface.plus(capacity))] or centres
-        return capacity
 
     def _unsolved(self, window: float) -> Array:
         space, found = self.surface.space, []

@@ -7,14 +7,15 @@ from threadpoolctl import threadpool_limits
 
 from .._errors import NoAnswer
 from .._model import Model
-from .._normal import beta_from_pf
+from .._normal import beta_from_pf, pf_from_beta
 from .._result import DesignPoint, Estimate, Status
-from .._sampling import binomial_interval, resampled
+from .._sampling import resampled
 from .checking import Checked, checked
 from .learning import WINDOW, Learner
 
 SAFEST = 7.0  # no design point beyond this index is followed
 VOUCHED = 6.0  # the index that is then shown to be exceeded
+WORST = -3.0  # the index that is vouched for where even a solve well beyond it fails
 FORM_AGREES = 0.25  # in β
 one_thread = threadpool_limits.wrap(1)  # the products are small, and BLAS would round them by its number of threads
 
@@ -36,8 +37,8 @@ def run(model: Model) -> Estimate:
     if learner.index > SAFEST or not found.pf():
         return _beyond_reach(learner)
     if not len(found.errors) and found.pf() == 1 and not found.contradicted:
-        low = binomial_interval(found.solves, found.solves)[0]
-        warning = f"the surface fails everywhere, and so did all {found.solves} fresh solves: pf is above {low:.2g}"
+        low = pf_from_beta(WORST)
+        warning = f"every solve failed, even the one where the tangents are safest: pf is above {low:.3f}"
         return Estimate(1.0, (low, 1.0), "tangents", Status.ALL_FAILED, warnings=(warning,), _surface=found.surface)
     failing = found.distances < 0
     low, high = found.interval

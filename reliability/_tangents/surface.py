@@ -28,8 +28,10 @@ class Tangents:
         return self.own + self.borrowed
 
     def __call__(self, u: Array) -> Array:
-        places = self.space.at(u)
-        return reduce(np.minimum, (facet(places) for facet in self.facets))[:, None]
+        return self.at(self.space.at(u))[:, None]
+
+    def at(self, places: Places) -> Array:
+        return reduce(np.minimum, (facet(places) for facet in self.facets))
 
     def distances(self, places: Places) -> Array:
         """Roughly how far each place is from the limit, in standard space; negative where it fails."""
@@ -61,7 +63,8 @@ class Tangents:
                 continue
             like = [pair for pair in pairs if pair[1].is_like(facet)]
             moved = facet.moved(*min(like, key=lambda pair: _apart(pair[0], facet))) if like else facet
-            borrowed.append(_cleared(moved, self.own))
+            if not any(moved.is_refuted_by(own) for own in self.own):
+                borrowed.append(_cleared(moved, self.own))
         return replace(self, borrowed=tuple(borrowed))
 
 

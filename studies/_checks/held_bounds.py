@@ -27,7 +27,7 @@ ENDLESS = 4.0  # times the overburden at the invert: no ground that can be held 
 MOST_MESHES = 3
 MESHED_WINDOW = 1.0  # in β: a mode further behind the likeliest borrows another's mesh
 SAME_MESH = 0.75  # the cosine between two design points that one mesh serves
-NEGLIGIBLE = 7.0  # beyond this index, no finer mesh could change the answer
+CERTAIN, NEGLIGIBLE = -4.0, 7.0  # beyond these indices, no finer mesh could change the answer
 LOW_STRENGTHS = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "strength_factor")
 # Which way an input must go to bring in another mechanism. Those that only shift or scale the margin bring none.
 WORSE = (
@@ -48,7 +48,7 @@ class Focus:
 
 @dataclass(frozen=True)
 class HeldBound:
-    """One bound. A sample takes the mesh of the nearest focus."""
+    """One bound. Each mesh gives a valid one, and the tightest is taken."""
 
     case: Case
     foci: Sequence[Focus]
@@ -85,12 +85,12 @@ class HeldBound:
         return str(self._solved(next(_rows(values))))
 
     def _solved(self, row: Values) -> Bound | SolveError:
-        place = _scores(self.case, row)
-        focus = min(self.foci, key=lambda focus: np.linalg.norm(_scores(self.case, focus.values) - place))
+        ground, opening = self.case.ground(row), self.case.opening(row)
         try:
-            return focus.mesh.solve(self.case.ground(row), self.case.opening(row), static=self.static)
+            found = [focus.mesh.solve(ground, opening, static=self.static) for focus in self.foci]
         except SolveError as error:
             return error
+        return (min if self.static else max)(found, key=lambda bound: bound.demand)
 
 
 def held_bounds(
@@ -137,8 +137,8 @@ def held_bounds(
 
 
 def _unmeshed(case: Case, found: Survey, foci: Sequence[Focus], beta: float | None) -> list[Values]:
-    """The design points that matter and have no mesh yet. None does if no support is needed, or failure is remote."""
-    if not found.modes or found.modes[0].beta > NEGLIGIBLE or (beta is not None and found.capacity <= 0):
+    """The design points that matter and have no mesh yet. None does if no support is needed, or β is extreme."""
+    if not found.modes or not CERTAIN < found.modes[0].beta < NEGLIGIBLE or (beta is not None and found.capacity <= 0):
         return []
     known, wanted = [_scores(case, focus.values) for focus in foci], []
     for mode in found.modes:

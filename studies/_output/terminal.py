@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -42,32 +43,45 @@ def show(result: Result, console: Console) -> None:
         console.print(Text("Warning: ", "bold yellow") + literal(f"{warning}."))
 
 
+class _Progress(logging.Handler):
+    """The stage and the present estimate come as log records; the count of solves, from the workers."""
+
+    def __init__(self, console: Console) -> None:
+        super().__init__()
+        columns = progress.TimeElapsedColumn(), progress.TextColumn("{task.description}", markup=False)
+        self.line = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
+        self.task, self.console, self.start = self.line.add_task(""), console, time.monotonic()
+        self.due = self.start + (QUIET_SECONDS if console.is_terminal else LOG_EVERY / 2)
+        self.stage = ""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.stage = record.getMessage()
+        self._show(self.stage)
+
+    def count(self, name: str, done: int, planned: int) -> None:
+        self._show(f"{self.stage if self.stage.startswith(f'{name}:') else name} ({done:,} done)")
+
+    def _show(self, text: str) -> None:
+        if (now := time.monotonic()) < self.due:
+            return
+        if self.console.is_terminal:
+            self.line.start()
+            self.line.update(self.task, description=literal(text).plain)
+        else:
+            self.due = now + LOG_EVERY
+            self.console.print(literal(f"{now - self.start:.0f} s: {text}"), soft_wrap=True)
+
+
 @contextmanager
 def progress_bar(console: Console) -> Iterator[Callable[[str, int, int], None]]:
-    """A callback that shows a bar once work has gone on for a while, or in a log a line now and then."""
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        progress.TimeElapsedColumn(),
-    )
-    bar = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task = bar.add_task("")
-    due = time.monotonic() + (QUIET_SECONDS if console.is_terminal else LOG_EVERY / 2)
-
-    def update(name: str, done: int, planned: int) -> None:
-        nonlocal due
-        if time.monotonic() < due:
-            return
-        if console.is_terminal:
-            bar.start()
-            bar.update(task, description=literal(name).plain, completed=done, total=planned)
-        else:
-            due = time.monotonic() + LOG_EVERY
-            console.print(literal(f"{name}: {done:,} done, of {planned:,} planned so far"))
-
+    """Once work has gone on for a while, a line that says how it stands; in a log, such a line now and then."""
+    shown, stages = _Progress(console), logging.getLogger("tunnelrisk.progress")
+    stages.handlers, stages.propagate = [shown], False
+    stages.setLevel(logging.DEBUG)
     try:
-        yield update
+        yield shown.count
     finally:
-        if bar.live.is_started:
-            bar.stop()
+        stages.handlers, stages.propagate = [], True
+        stages.setLevel(logging.NOTSET)
+        if shown.line.live.is_started:
+            shown.line.stop()
