@@ -13,6 +13,7 @@ from ._fe.adaptation import FIRST_KNOTS, Bracket, adapted
 from ._fe.field import Field
 from ._fe.mesh import Mesh
 from ._fe.program import Program
+from ._fe.sensitivity import Sensitivity
 from ._fe.site import Site
 from ._ground import Array, Ground
 from ._opening import Opening
@@ -92,11 +93,11 @@ class Bound:
             return site.seepage(self._seeping)
         if (mesh := fitting.stretched(program.mesh, program.site, site)) is None:
             return math.nan
-        return self._field.value + program.beside(site, mesh).lagrangian(self._field.answer) - self._lagrangian
+        return self._field.value + self._sensitivity.change(program.beside(site, mesh))
 
     @cached_property
-    def _lagrangian(self) -> float:
-        return self._field.program.lagrangian(self._field.answer)
+    def _sensitivity(self) -> Sensitivity:
+        return Sensitivity(self._field)
 
     @cached_property
     def _seeping(self) -> int | None:

@@ -8,7 +8,7 @@ from .._ground import Array
 from .mesh import Mesh
 from .site import PRESSURE, Site
 
-WIDEST_STRETCH = 2.5  # of a band between two levels: more would spoil its triangles
+WIDEST_STRETCH = 1.25  # of a band between two levels: more would spoil its triangles, where a cut does no harm
 
 
 def fitted(mesh: Mesh, old: Site, new: Site) -> Mesh | None:

@@ -185,8 +185,3 @@ class Program:
         """The value that the multipliers vouch for."""
         constants = cones.slacks(self.cones, np.zeros_like(answer.x), 1.0)
         return -float((answer.multipliers * self.loads).sum() + (answer.z * constants).sum())
-
-    def lagrangian(self, answer: Answer) -> float:
-        """At another program's optimum, this differs from that one's value as their optima do, to first order."""
-        slacks = cones.slacks(self.cones, answer.x, 1.0)
-        return self.unit * float((answer.multipliers * self.imbalance(answer)).sum() - (answer.z * slacks).sum())

@@ -1,0 +1,108 @@
+"""Made-up ordinary studies through `solve` and `design`, and some designs against plain importance sampling.
+
+    benchmarks/ordinary_ground.py [solve] [design] [sampling]
+
+The seeds below 1,000 are those that the solvers were developed on. These start past them.
+"""
+
+import math
+import resource
+import statistics
+import sys
+import time
+
+import numpy as np
+from common import at_most, report
+from ordinary import ordinary_study
+
+from tunnelrisk import studies
+from tunnelrisk.reliability import Workers, beta_from_pf, survey
+
+FIRST_SEED, SOLVES, DESIGNS, SAMPLED = 1000, 300, 40, 10
+SAMPLES, WIDE_SHARE, WIDE_SD = 500, 0.2, 1.6
+
+
+def each(command, seeds, work):
+    """The seconds that each study took, and how many had an answer."""
+    times, answered = [], 0
+    for seed in seeds:
+        start = time.perf_counter()
+        try:
+            good, text = work(ordinary_study(seed))
+        except studies.NoAnswer as refusal:
+            good, text = False, str(refusal)
+        times.append(time.perf_counter() - start)
+        answered += good
+        if command == "design" or not good:
+            print(f"      {seed}: {times[-1]:.0f} s, {text}{'' if good else '  NO ANSWER'}", flush=True)
+    report(f"`{command}` on ordinary ground", f"{answered}", f"= {len(times)}", answered == len(times))
+    return times
+
+
+def solve():
+    gaps = []
+
+    def work(study):
+        found = studies.solve(study).checks["ground"]
+        low, high = found.required_support_low, found.required_support
+        gaps.extend([found.details["gap"]] * (0 < high < math.inf))
+        return low <= high + 0.01 and math.isinf(low) == math.isinf(high), f"{low:.1f} to {high:.1f} kPa"
+
+    times = each("solve", range(FIRST_SEED, FIRST_SEED + SOLVES), work)
+    wide = f"{sum(gap > 0.05 for gap in gaps)} gaps over 5%, the widest {max(gaps):.1%}"
+    at_most("Its longest time", max(times), 60, " s", f"median {statistics.median(times):.1f} s; {wide}")
+
+
+def design():
+    def work(study):
+        found = studies.design(study)
+        statuses = ", ".join(one.status for one in found.estimates.values())
+        # That no support will do is an answer only if the kinematic bound shows it.
+        good = found.support is not None or found.support_low is None
+        return good, f"{found.support_low} to {found.support} kPa {statuses}"
+
+    times = each("design", range(FIRST_SEED, FIRST_SEED + DESIGNS), work)
+    at_most("Its median time", statistics.median(times), 30, " s")
+    at_most("Its longest", max(times), 180, " s")
+    at_most("Its memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, 1500, " MB")
+
+
+def sampled_beta(study, rng):
+    """The static solver's own index. It shares only its centres with the surface, and a wide normal covers for them."""
+    [case] = study._cases()
+    state, inputs = case.check.limit_states(case, Workers(2))[0], case.inputs
+    modes = survey(state, inputs, workers=Workers(2)).modes
+    scores = [[v._family.to_normal(mode.values[name]) for name, v in inputs.variables.items()] for mode in modes]
+    centres = np.array(scores) @ np.linalg.pinv(inputs._root)
+    shares = np.exp(-(centres**2).sum(axis=1) / 4)
+    centres, shares = (
+        np.vstack([centres, centres]),
+        np.outer([1 - WIDE_SHARE, WIDE_SHARE], shares / shares.sum()).ravel(),
+    )
+    sds = np.repeat([1, 1 + (WIDE_SD - 1) / max(inputs.dimension / 4, 1) ** 0.5], len(modes))
+    chosen = rng.choice(len(shares), SAMPLES, p=shares)
+    u = centres[chosen] + sds[chosen, None] * rng.standard_normal((SAMPLES, inputs.dimension))
+    squares = ((u[:, None] - centres) ** 2).sum(axis=2) / sds**2 - (u**2).sum(axis=1)[:, None]
+    weights = 1 / (np.exp(-squares / 2) / sds**inputs.dimension @ shares)
+    tasks = [lambda rows=rows: state.margin(inputs.from_standard(rows))[:, 0] for rows in np.array_split(u, 10)]
+    margins = dict(Workers(2)._kept_map(tasks, None, threads=True))
+    terms = weights * ~(np.concatenate([margins[k] for k in range(len(tasks))]) >= 0)
+    beta = beta_from_pf(terms.mean())
+    return beta, terms.std() / terms.mean() / math.sqrt(SAMPLES) / beta
+
+
+def sampling():
+    """The first designs that need a support, on a mesh for a gap of 50%."""
+    errors, seed = [], FIRST_SEED
+    while len(errors) < SAMPLED:
+        study, seed = studies.load(ordinary_study(seed), {"checks.ground.gap": 0.5}), seed + 1
+        if (found := studies.design(study)).support:
+            beta, error = sampled_beta(study.changed({"loads.support": found.support}), np.random.default_rng(seed))
+            errors.append(abs(found.beta - beta))
+            print(f"      {seed - 1}: β = {found.beta:.2f}, and by sampling {beta:.2f} ± {error:.2f}", flush=True)
+    at_most(f"A design's β against {SAMPLES} importance samples, worst of {SAMPLED}", max(errors), 0.1, "")
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("solve", "design", "sampling"):
+        {"solve": solve, "design": design, "sampling": sampling}[part]()
