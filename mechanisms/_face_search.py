@@ -56,6 +56,7 @@ ROUGH_MU, LAST_MU = 2e-5, 1e-8
 # How far above the least cost a choice may be, in units of the overburden, and how many to improve in vain.
 WORTH_FINISHING, WORTH_IMPROVING, PATIENCE = 3e-3, 0.02, 4
 DEEPEST_START, WIDEST_START, NARROWEST_START = 1.3, 3.5, 0.3  # in face heights
+WIDTH_STEP = 1.1  # between the widths at which the top block's kind is looked at
 AFRESH, MOVED = YES, NO
 SKIN = 1e-3  # the radii that stand for a skin in a drawing
 HAIR = 1e-9  # of the face: an interface this near the crown or the invert is on it
@@ -204,6 +205,28 @@ def _try_neighbours(fan: Fan, span: Span, pool: Pool, count: int, row: int) -> i
 
 
 @kernel
+def _try_wider_tops(fan: Fan, span: Span, pool: Pool, count: int) -> int:
+    """Start just past each width at which the top block changes its kind.
+
+    An arch's need grows ever faster with its width until it breaks through, so an optimum lies a little beyond.
+    Its basin can be so shallow that a wider start slides through it, or is caught in a stratum below the invert.
+    """
+    first, _, deepest = span
+    blocks, radius = len(fan.rays) - 1, max(pool.unknowns[0, 2], NARROWEST_START)
+    kind = top_cost(fan, ANY_TOP, radius)[2]
+    while radius < WIDEST_START:
+        radius, narrower = radius * WIDTH_STEP, kind
+        kind = top_cost(fan, ANY_TOP, radius)[2]
+        if kind != narrower:
+            _lay_out(fan, span, pool, count, blocks, 1.0, -math.log(radius * WIDTH_STEP) / (math.pi / 2))
+            count = _attempt(fan, pool, count, kind, AFRESH)
+            if first < deepest:  # a straight side keeps clear of the strata below
+                _lay_out(fan, span, pool, count, ZERO, radius * WIDTH_STEP, 0.0)
+                count = _attempt(fan, pool, count, kind, AFRESH)
+    return count
+
+
+@kernel
 def _best_row(fan: Fan, span: Span, pool: Pool) -> int:
     """Start from spirals, and from each ray's end on each change of soil; then improve the best choices."""
     first, last, deepest = span
@@ -221,6 +244,8 @@ def _best_row(fan: Fan, span: Span, pool: Pool) -> int:
     if not plain or (changes_kind and (first > 0 or fan.surcharge > 0)):
         _lay_out(fan, span, pool, count, blocks, 1.0, -math.log(widest) / (math.pi / 2))
         count = _attempt(fan, pool, count, ANY_TOP, AFRESH)
+    if not plain:
+        count = _try_wider_tops(fan, span, pool, count)
     if first < last:
         _lay_out(fan, span, pool, count, ZERO, NARROWEST_START, 0.0)
         count = _attempt(fan, pool, count, ANY_TOP, AFRESH)

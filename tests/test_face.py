@@ -36,11 +36,21 @@ def test_one_undrained_block_matches_its_closed_form():
     assert required(Ground([Layer(18, Envelope.undrained(su))]), blocks=1) == pytest.approx(expected, abs=0.01)
 
 
-@pytest.mark.parametrize("seed", [0, 1, 2, 13, 41, 49, 55, 69, 71, 137, 170, 313])
+@pytest.mark.parametrize("seed", [0, 1, 2, 13, 41, 49, 55, 69, 71, 137, 170, 313, 2257])
 def test_it_is_never_below_slsqp_from_several_starts(seed):
     site, cover = random_face(seed)
     reference = Fan(site, 10, cover, compiled=True).best_of(5)
     assert required(site.ground(), Opening.circle(10, cover)) >= reference - 1e-3 * abs(reference) > -np.inf
+
+
+@pytest.mark.parametrize(("seed", "wide"), [(974, -33.91), (1033, 439.48), (1101, 516.71), (1945, 172.55)])
+def test_a_wide_mechanism_in_a_shallow_basin_is_found(seed, wide):
+    # Each has a narrow local optimum 3 to 11 kPa lower. The published work balance vouches for the wide one.
+    site, cover = random_face(seed)
+    unknowns = np.empty(30)
+    table, _ = tabulate(site.ground(), Opening.circle(10, cover))
+    solve_faces(table, _rays(9), np.empty(1), unknowns, np.empty(1, np.uint8))
+    assert Fan(site, 10, cover).check(unknowns) == pytest.approx(wide, abs=0.03)
 
 
 @given(SEEDS)
