@@ -1,7 +1,9 @@
 """How kernels are compiled: on first use, cached on disk, and free of the interpreter's lock."""
 
+import hashlib
 import logging
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -14,6 +16,7 @@ F = TypeVar("F", bound=Callable[..., Any])
 ZERO, YES, NO = cast(int, np.int64(0)), cast(bool, np.bool_(True)), cast(bool, np.bool_(False))
 
 _announcements: dict[Any, str] = {}
+_SOURCES = hashlib.sha256(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.rglob("*.py"))))).hexdigest()[:16]
 
 
 def kernel(function: F) -> F:
@@ -39,12 +42,11 @@ def inlined(function: F) -> F:
 
 
 def entry(solver: str) -> Callable[[F], F]:
-    """Compile a function that Python calls, saying so when the cache does not hold it.
-
-    Numba checks only the entry's own file for changes: after editing a kernel elsewhere, delete `__pycache__`.
-    """
+    """Compile a function that Python calls, saying so when the cache does not hold it."""
 
     def decorate(function: F) -> F:
+        # Numba checks only the entry's own file for changes, but it names the cache's files after the function.
+        function.__qualname__ += f"_{_SOURCES}"
         try:
             compiled = numba.njit(error_model="numpy", nogil=True, cache=True)(function)
             remark = "This can take half a minute, once."

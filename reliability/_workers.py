@@ -5,12 +5,15 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import Any
 
+from . import _code
 from ._checkpoint import Checkpoint
+from ._cluster import Cluster
 from ._errors import InputError, NoAnswer
+from ._interrupts import start_trackers
 from ._normal import Array
 
 Task = Callable[[], Any]
@@ -20,7 +23,7 @@ class Workers:
     """Runs blocks of evaluations, and keeps the finished ones. No result depends on these settings.
 
     jobs: blocks to run at once, through joblib; None for one on each core.
-    scheduler: the address of a Dask scheduler, to use its cluster instead.
+    scheduler: the address of a Dask scheduler, to use its cluster instead. Workers with other code are refused.
     checkpoint: a file in which to keep finished evaluations, so that the same analysis goes on from them.
     progress: called with a limit state's name, its evaluations done, and the number planned so far.
 
@@ -39,11 +42,10 @@ class Workers:
             raise InputError(f"jobs is {jobs}: give 1 or more")
         self._jobs = jobs
         self._progress = progress or (lambda name, done, planned: None)
-        self._open = ExitStack()
-        self._client = self._open.enter_context(_connect(scheduler)) if scheduler else None
-        self._checkpoint = Checkpoint(Path(checkpoint)) if checkpoint else None
-        if self._checkpoint:
-            self._open.callback(self._checkpoint.close)
+        with ExitStack() as opened:
+            self._cluster = opened.enter_context(closing(Cluster(scheduler))) if scheduler else None
+            self._checkpoint = opened.enter_context(closing(Checkpoint(Path(checkpoint)))) if checkpoint else None
+            self._open = opened.pop_all()
         self.reused = 0
         """The number of blocks that came from earlier work in the checkpoint."""
 
@@ -80,15 +82,17 @@ class Workers:
             yield index, result
 
     def _run(self, tasks: dict[int, Task], threads: bool) -> Iterator[tuple[int, Any]]:
-        if len(tasks) > 1 and self._client:
-            yield from _on_cluster(self._client, tasks)
+        if len(tasks) > 1 and self._cluster:
+            yield from self._cluster.run(tasks)
         elif len(tasks) > 1 and self._jobs != 1:
             yield from _on_cores(self._jobs, tasks, threads)
         else:
-            yield from (_numbered(*item) for item in tasks.items())
+            yield from ((index, task()) for index, task in tasks.items())
 
 
-def _numbered(index: int, task: Task) -> tuple[int, Any]:
+def _numbered(index: int, task: Task, code: str) -> tuple[int, Any]:
+    if code != _code.LOADED:  # a new process loads what is on the disk now
+        raise InputError("tunnelrisk's files have changed since this program started: start it again")
     return index, task()
 
 
@@ -97,10 +101,12 @@ def _on_cores(jobs: int | None, tasks: dict[int, Task], threads: bool) -> Iterat
 
     import joblib
 
+    if not threads:
+        start_trackers()
     backend = {"backend": "threading"} if threads else {"backend": "loky", "inner_max_num_threads": 1}
     with joblib.parallel_config(**backend):
         parallel = joblib.Parallel(jobs or -1, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-    results = parallel(joblib.delayed(_numbered)(*item) for item in tasks.items())
+    results = parallel(joblib.delayed(_numbered)(*item, _code.LOADED) for item in tasks.items())
     try:
         while finished := next(results, None):  # `yield from` would close it before the filter below is in place
             yield finished
@@ -109,28 +115,3 @@ def _on_cores(jobs: int | None, tasks: dict[int, Task], threads: bool) -> Iterat
     finally:
         with warnings.catch_warnings(action="ignore"):  # joblib's complaint that a refusal left tasks unfinished
             results.close()
-
-
-def _connect(scheduler: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError as error:
-        raise InputError("a scheduler needs Dask: install tunnelrisk with its extra, tunnelrisk[dask]") from error
-    try:
-        return Client(scheduler, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"no Dask scheduler answers at {scheduler}: check the address, and start one") from error
-
-
-def _on_cluster(client: Any, tasks: dict[int, Task]) -> Iterator[tuple[int, Any]]:
-    from concurrent.futures import CancelledError
-
-    from distributed import KilledWorker, as_completed
-
-    # Each task carries its own data, so the scheduler can run it again if its worker dies.
-    futures = [client.submit(_numbered, *item, pure=False) for item in tasks.items()]
-    try:
-        for future in as_completed(futures, loop=client.loop):
-            yield future.result()
-    except (KilledWorker, CancelledError, OSError) as error:
-        raise NoAnswer(f"the cluster lost a task ({error}): check its workers, and run again") from error

@@ -7,6 +7,13 @@ from importlib import metadata
 from pathlib import Path
 
 import tunnelrisk.mechanisms
+import tunnelrisk.reliability
+
+_FOLDERS = [Path(file).parent for file in (tunnelrisk.mechanisms.__file__, tunnelrisk.reliability.__file__, __file__)]
+# Read now, as a process that outlives an upgrade goes on with the code that it has loaded.
+_SOURCES = hashlib.sha256(
+    b"".join(sorted(file.read_bytes() for folder in _FOLDERS for file in folder.rglob("*.py")))
+).hexdigest()
 
 
 @cache
@@ -17,7 +24,5 @@ def versions() -> dict[str, str]:
 
 @cache
 def solver_digest() -> str:
-    """A digest of the code between an input and a margin. A corrected solver then never reuses old values."""
-    here = Path(__file__).parent
-    files = [*Path(tunnelrisk.mechanisms.__file__).parent.rglob("*.py"), *here.glob("_checks/*.py"), here / "_case.py"]
-    return hashlib.sha256(b"".join(sorted(file.read_bytes() for file in files))).hexdigest()
+    """A digest of all the code that a kept value could depend on. Corrected code then never reuses old values."""
+    return hashlib.sha256(f"{_SOURCES} {versions()}".encode()).hexdigest()

@@ -120,7 +120,7 @@ def sweep(
     if of == "support" and not any(isinstance(case.check, FiniteElementCheck) for case in study._cases()):
         workers = workers if len(points) > 1000 else Workers(1)  # starting processes would take longer than the work
     keys = [member._cases()[0].fingerprint("sweep", of, member._document.analysis) for _, member in points]
-    found = [json.loads(packed.tobytes()) for packed in workers.map(tasks, name="points", keys=keys)]
+    found = [_unpacked(packed) for packed in workers.map(tasks, name="points", keys=keys)]
     notes = [
         f"at {', '.join(f'{key} = {value:g}' for key, value in point.items())}: {text}"
         for (point, _), (_, texts) in zip(points, found, strict=True)
@@ -141,13 +141,20 @@ def sweep(
     )
 
 
-def _packed(study: Study, of: str) -> np.ndarray:
-    """One point's answers and warnings, as the bytes that a checkpoint keeps."""
+def _packed(study: Study, of: str) -> np.ndarray | NoAnswer:
+    """One point's answers and warnings, as the bytes that a checkpoint keeps.
+
+    A refusal is not kept, as its cause may pass, such as a want of memory.
+    """
     try:
         outcome = (_supports if of == "support" else _betas)(study)
     except NoAnswer as refusal:
-        outcome = {}, [f"no answer: {refusal}"]
+        return NoAnswer(str(refusal))  # without the traceback, which would hold on to the point's samples
     return np.frombuffer(json.dumps(outcome).encode(), np.uint8)
+
+
+def _unpacked(packed: np.ndarray | NoAnswer) -> tuple[dict[str, Any], Sequence[str]]:
+    return ({}, [f"no answer: {packed}"]) if isinstance(packed, NoAnswer) else json.loads(packed.tobytes())
 
 
 def _supports(study: Study) -> tuple[dict[str, Any], Sequence[str]]:
