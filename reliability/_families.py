@@ -11,6 +11,7 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from ._errors import InputError
+from ._interrupts import deferred
 from ._normal import Array
 
 FAMILIES = ("normal", "lognormal", "uniform", "beta", "gumbel", "weibull", "gamma", "triangular")
@@ -36,7 +37,8 @@ class Family:
         x, tail = np.empty_like(z), np.maximum(ndtr(-np.abs(z)), 1e-300)
         for upper_tail in (False, True):
             if (chosen := (z > 0) == upper_tail).any():
-                x[chosen] = np.asarray(self._openturns.computeQuantile(tail[chosen], upper_tail))[:, 0]
+                with deferred():
+                    x[chosen] = np.asarray(self._openturns.computeQuantile(tail[chosen], upper_tail))[:, 0]
         return x
 
     def to_normal(self, x: float) -> float:
@@ -46,7 +48,8 @@ class Family:
             return (x - self.mean) / self.sd
         if self.name == "lognormal":
             return (math.log(x) - self._log_mean) / self._log_sd
-        below, above = self._openturns.computeCDF(float(x)), self._openturns.computeComplementaryCDF(float(x))
+        with deferred():
+            below, above = self._openturns.computeCDF(float(x)), self._openturns.computeComplementaryCDF(float(x))
         return float(ndtri(below) if below < above else -ndtri(above))
 
     @property
@@ -59,7 +62,8 @@ class Family:
 
     @cached_property
     def _openturns(self) -> Any:
-        import openturns as ot
+        with deferred():
+            import openturns as ot
 
         mean, sd, lower, upper = self.mean, self.sd, self.lower, self.upper
         makers = {
@@ -71,7 +75,8 @@ class Family:
             "gamma": lambda: ot.GammaMuSigma(mean, sd, 0.0).getDistribution(),
         }
         try:
-            return makers[self.name]()
+            with deferred():
+                return makers[self.name]()
         except (TypeError, ValueError, RuntimeError) as error:
             raise InputError(f"no {self.name} distribution has mean {mean:g} and sd {sd:g}: check both") from error
 

@@ -8,6 +8,7 @@ import contextlib
 
 import numpy as np
 
+from ._interrupts import allowed, recognised
 from ._model import Model
 from ._normal import REACH, Array
 from ._openturns import openturns
@@ -62,7 +63,8 @@ class _Search:
     def value(self, point: Array) -> list[float]:
         u = np.array(point)
         try:
-            margin = self._margin(u) / self.scale if not self.stopped and np.linalg.norm(u) <= REACH else WALL
+            with allowed():
+                margin = self._margin(u) / self.scale if not self.stopped and np.linalg.norm(u) <= REACH else WALL
         except BaseException as error:
             self.raised, self.stopped, margin = error, True, WALL
         return [margin if np.isfinite(margin) else WALL]
@@ -70,7 +72,8 @@ class _Search:
     def gradient(self, point: Array) -> Array:
         u = np.array(point)
         try:
-            return (np.ones_like(u) if self.stopped else self.linearised(u) / self.scale)[:, None]
+            with allowed():
+                return (np.ones_like(u) if self.stopped else self.linearised(u) / self.scale)[:, None]
         except BaseException as error:
             self.raised, self.stopped = error, True
             return np.ones((len(u), 1))
@@ -103,5 +106,8 @@ def _iterate(state: _Search, start: Array) -> None:
         solver.setMaximumCallsNumber(25 if costly else 300)
         solver.setStopCallback(should_stop)
         solver.setCheckStatus(False)
-        with contextlib.suppress(RuntimeError, TypeError):  # its way of giving up, which the caller judges
+        with (
+            contextlib.suppress(RuntimeError, TypeError),
+            recognised(),
+        ):  # its way of giving up, which the caller judges
             solver.run()

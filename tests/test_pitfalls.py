@@ -1,6 +1,7 @@
 """Ways in which a plain use of OpenTURNS gives a wrong probability without a word."""
 
 import numpy as np
+import openturns as ot
 import pytest
 from oracles.problems import PROBLEMS
 from scipy import stats
@@ -17,6 +18,7 @@ from tunnelrisk.reliability import (
     _model,
     estimate,
     pf_from_beta,
+    sobol_indices,
 )
 
 U = Variable("normal", mean=0, sd=1)
@@ -160,3 +162,30 @@ def test_each_samplers_interval_covers_the_truth_over_200_seeds(method):
     state = LimitState(problem.margin, cost=4e-5)
     intervals = [estimate(state, problem.inputs, method=method, seed=seed, cov=0.12).interval for seed in range(200)]
     assert sum(low <= problem.pf <= high for low, high in intervals) >= 180
+
+
+def test_the_users_openturns_settings_change_nothing_and_are_left_alone():
+    def curved(x):
+        return 2.5 - x["u"] + 0.15 * x["v"] ** 2 + 0.1 * np.sin(x["u"] + x["v"])
+
+    def answers():
+        methods = ("sobol", "sorm", "chaos", "kriging")
+        indices = sobol_indices(LimitState(curved, cost=1e-3), TWO)
+        return indices, [estimate(curved, TWO, method=method, cov=0.2) for method in methods]
+
+    theirs = {
+        "SobolIndicesAlgorithm-DefaultBootstrapConfidenceLevel": "0.5",
+        "SobolSequence-InitialSeed": "7",
+        "OptimizationAlgorithm-DefaultMaximumAbsoluteError": "10",
+        "OptimizationAlgorithm-DefaultMaximumConstraintError": "10",
+        "GaussianProcessFitter-OptimizeParameters": "false",
+        "LeastSquaresMetaModelSelection-ErrorThreshold": "0.5",
+    }
+    ours, shown = answers(), ot.Log.Flags()
+    try:
+        for key, value in theirs.items():
+            ot.ResourceMap.Set(key, value)
+        assert answers() == ours
+        assert {key: ot.ResourceMap.Get(key) for key in theirs} == theirs and ot.Log.Flags() == shown
+    finally:
+        ot.ResourceMap.Reload()

@@ -11,7 +11,7 @@ from .. import _surface
 from .._errors import NoAnswer
 from .._model import Model
 from .._normal import Array
-from .._openturns import latin_hypercube, openturns
+from .._openturns import evaluated, latin_hypercube, openturns
 from .._result import Estimate
 
 SPREAD = 1.8  # of the design: a chaos is accurate only where it is sampled, and failure lies in the tail
@@ -41,7 +41,7 @@ def _fit(u: Array, margins: Array) -> Any:
 
 
 def _evaluate(expansions: list[Any], u: Array) -> Array:
-    return np.hstack([scale * np.asarray(expansion(u)) for expansion, scale in expansions])
+    return np.hstack([scale * evaluated(expansion, u) for expansion, scale in expansions])
 
 
 def fitted(model: Model) -> _surface.Surface:

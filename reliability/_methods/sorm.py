@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._errors import NoAnswer
+from .._interrupts import recognised
 from .._model import Model
 from .._openturns import openturns
 from .._result import DesignPoint, Estimate
@@ -29,10 +30,10 @@ def _probability(model: Model, point: DesignPoint) -> float:
         hessian = ot.SymmetricTensor((side * (bends + bends.T) / 2)[:, :, None])
         paraboloid = ot.QuadraticFunction(beta * axis, [0.0], ot.Matrix(-axis[:, None]), hessian)
         margin = ot.CompositeRandomVector(paraboloid, ot.RandomVector(ot.Normal(model.dimension)))
+        failure = ot.ThresholdEvent(margin, ot.Less(), 0.0)
         try:
-            far = ot.SORMResult(
-                beta * axis, ot.ThresholdEvent(margin, ot.Less(), 0.0), False
-            ).getEventProbabilityTvedt()
+            with recognised():
+                far = ot.SORMResult(beta * axis, failure, False).getEventProbabilityTvedt()
         except (RuntimeError, TypeError):
             far = np.nan
     if not 0 < far < 1:
