@@ -57,7 +57,10 @@ def concluded(method: str, history: History, failures: Array, samples: int, *, p
     status, warnings = Status.CONVERGED, []
     if pf == 0:
         status = Status.NO_FAILURES
-        warnings = [f"no failure was found in {samples:,} samples by the {method} method: pf is below {high:.3g}"]
+        warnings = [
+            f"no failure was found by the {method} method, and its {samples:,} samples of the inputs show only that pf "
+            f"is below {high:.3g}: to show less, use monte-carlo and raise max_evaluations"
+        ]
     elif pf == 1:
         status, warnings = Status.ALL_FAILED, [f"all {samples:,} samples failed: pf is above {low:.4g}"]
     elif not precise:

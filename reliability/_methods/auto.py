@@ -15,7 +15,7 @@ from .._result import DesignPoint, Estimate, Status
 from .._sampling import cov_of
 from .._walk import walk
 from . import form, importance, kriging, subset
-from .monte_carlo import Count
+from .monte_carlo import COUNTING_SECONDS, Count
 
 CHECK_COV = 0.15
 MOST_STRAYS = 20
@@ -88,7 +88,7 @@ def _by_weighting(model: Model, count: Count, points: list[DesignPoint]) -> Esti
 
     candidates = [found for found in (weighted, check) if found and found.pf]
     if not candidates:
-        return _nothing_found(model, count, check)
+        return _nothing_found(model, count)
     best = min(candidates, key=cov_of)
     best = replace(best, _points=tuple(points), steps=(f"Failure is rare, so '{best.method}' is used.",))
     other = check if best.method == "importance" else weighted
@@ -116,11 +116,10 @@ def mixture(model: Model, points: Sequence[DesignPoint], failures: Array) -> Mix
     return Mixture(np.vstack([known.centres, chosen]), shares)
 
 
-def _nothing_found(model: Model, count: Count, levels: Estimate | None) -> Estimate:
-    steps = ("Neither a search far out in all directions nor subset simulation found a failure.",)
-    if levels and levels.interval and not count.failures and levels.interval[1] < 1 / max(model.left, 1):
-        return replace(levels, steps=steps)
-    return count.extend(count.samples + min(model.left, model.affordable(5, 0, 10**7)), model.cov)
+def _nothing_found(model: Model, count: Count) -> Estimate:
+    """A search that finds no failure does not show that there is none. Only a count puts a limit on pf."""
+    found = count.extend(count.samples + min(model.left, model.affordable(COUNTING_SECONDS, 0, 10**7)), model.cov)
+    return replace(found, steps=("No method for rare failures gave an estimate, so Monte Carlo is used.",))
 
 
 def _agree(first: Estimate, second: Estimate) -> bool:
@@ -135,6 +134,9 @@ def _unconfirmed(found: Estimate, other: Estimate | None) -> Estimate:
         warning = "no second method could check this answer: raise max_evaluations"
         status = found.status if found.status == Status.BUDGET_SPENT else Status.UNCONFIRMED
         return replace(found, status=status, warnings=(*found.warnings, warning))
+    if not other.pf:  # which is no evidence either way
+        warning = f"'{other.method}' found no failure, so no second method confirms this answer"
+        return replace(found, status=Status.UNCONFIRMED, warnings=(*found.warnings, warning))
     ends = [end for estimate in (found, other) for end in estimate.interval or (estimate.pf,)]
     warning = (
         f"'{found.method}' gives {found.pf:.3g} but '{other.method}' gives {other.pf:.3g}. The higher is reported, "

@@ -10,18 +10,21 @@ from scipy.special import ndtr, ndtri
 
 from .. import _design_points, _surface
 from .._errors import NoAnswer
+from .._interrupts import recognised
 from .._mixture import Mixture
 from .._model import Model
-from .._normal import Array, directions, pf_from_beta
-from .._openturns import latin_hypercube, openturns
+from .._normal import Array, directions
+from .._openturns import evaluated, latin_hypercube, openturns
 from .._result import Estimate, Status
+from .monte_carlo import COUNTING_SECONDS, Count
 
 MOST_INPUTS = 30
 MOST_POINTS = 400
 BATCH = 4  # fixed, so that the answer does not depend on the number of workers
 CHECKS = 6
-# It looks for a limit between these indices. Finding none, it vouches for one less.
+# It looks for a limit between these indices.
 SAFEST, WORST = 7.0, -4.0
+FEWEST_COUNTED = 20  # of a costly solver, for which no affordable number could show that a target is met
 
 
 class _Process:
@@ -43,9 +46,10 @@ class _Process:
             search.setCheckStatus(False)
             fitter.setOptimizationAlgorithm(search)
             try:
-                fitter.run()
-                regression = ot.GaussianProcessRegression(fitter.getResult())
-                regression.run()
+                with recognised():
+                    fitter.run()
+                    regression = ot.GaussianProcessRegression(fitter.getResult())
+                    regression.run()
             except (RuntimeError, TypeError) as error:
                 raise NoAnswer(f"no Gaussian process fits these margins ({error}): use auto or chaos") from error
             result = regression.getResult()
@@ -60,7 +64,7 @@ class _Process:
 
 
 def _scaled(metamodel: Any, scale: float, u: Array) -> Array:
-    return scale * np.asarray(metamodel(u))
+    return scale * evaluated(metamodel, u)
 
 
 def _apart(u: Array) -> list[int]:
@@ -149,16 +153,19 @@ def _with_doubt(found: Estimate, doubt: float, model: Model) -> Estimate:
 
 
 def _beyond_reach(model: Model) -> Estimate | None:
-    """The answer where every solve, the most extreme included, fell on one side."""
+    """The answer where every solve, the most extreme included, fell on one side.
+
+    Those solves were chosen and not drawn, so they put no limit on pf. A count of independent samples gives that.
+    """
     u, modes = _surface.training_set(model)
     distances, failed = np.linalg.norm(u, axis=1), modes.min(axis=1) < 0
-    sought = "at the points that a Gaussian process chose as the likeliest to"
     if not failed[distances < SAFEST - 0.5].any():
-        ceiling = pf_from_beta(SAFEST - 1)
-        warning = f"no solve failed within β = {SAFEST - 0.5:g}, even {sought} fail: pf is below {ceiling:.0e}"
-        return Estimate(0.0, (0.0, ceiling), "kriging", Status.NO_FAILURES, warnings=(warning,))
-    if failed[distances < -WORST - 0.5].all():
-        floor = pf_from_beta(WORST + 1)
-        warning = f"every solve failed down to β = {WORST + 0.5:g}, even {sought} hold: pf is above {floor:.3f}"
-        return Estimate(1.0, (floor, 1.0), "kriging", Status.ALL_FAILED, warnings=(warning,))
-    return None
+        seen = f"No solve failed within β = {SAFEST - 0.5:g}, even where a Gaussian process thought it likeliest."
+    elif failed[distances < -WORST - 0.5].all():
+        seen = f"Every solve failed down to β = {WORST + 0.5:g}, even where a Gaussian process thought it least likely."
+    else:
+        return None
+    if not model.left:
+        return None
+    counted = Count(model).extend(min(model.affordable(COUNTING_SECONDS, FEWEST_COUNTED, 10**7), model.left), model.cov)
+    return replace(counted, steps=(seen, "That proves nothing, so Monte Carlo is used."))

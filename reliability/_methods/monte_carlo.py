@@ -9,6 +9,7 @@ from .._result import Estimate
 from .._sampling import KEPT_FAILURES, binomial_interval, concluded, next_round
 
 FIRST_ROUND = 2000
+COUNTING_SECONDS = 5  # of declared cost, for a count where another method found nothing: most such checks are safe
 
 
 class Count:

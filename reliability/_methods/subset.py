@@ -2,32 +2,40 @@
 
 OpenTURNS' own miscounts a plateau, and its interval leaves out the correlation between levels. Here a level keeps
 only the samples strictly below its threshold, and the interval comes from independent replicates.
+
+A descent that finds no failure shows nothing, however deep it went: the margin may have led it away from one. Then
+only the first levels count, as theirs are the only independent samples.
 """
 
 import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import chdtri, stdtrit
 
 from .._model import BudgetSpent, Model
 from .._normal import Array
-from .._result import Estimate
-from .._sampling import concluded, lognormal_interval, resampled
+from .._result import Estimate, Status
+from .._sampling import binomial_interval, concluded, lognormal_interval, resampled
 
 CHAIN_LENGTH = 10  # so each level keeps a tenth
 LEAST_REPLICATES = 8
-FLOOR = 1e-16
+FLOOR = 1e-16  # where a descent gives up
 ACCEPTANCE = 0.44
 
 
 @dataclass(frozen=True)
 class Descent:
-    """One replicate: its last level's samples and margins, the probability of that level, and how many it took."""
+    """One replicate: its last level's samples and margins, the probability of that level, and how many it took.
+
+    `first_failures` is the number of failures in its first level, which is as large as its last.
+    """
 
     u: Array
     margins: Array
     probability: float
     levels: int
+    first_failures: int
 
 
 def descend(model: Model, size: int, *, floor: float = FLOOR, to_failure: bool = True) -> Descent:
@@ -36,6 +44,7 @@ def descend(model: Model, size: int, *, floor: float = FLOOR, to_failure: bool =
     chains = max(size // CHAIN_LENGTH, 1)
     u = rng.standard_normal((chains * CHAIN_LENGTH, model.dimension))
     margins, probability, levels, spread = model.margins(u), 1.0, 1, 0.6
+    first_failures = int((margins < 0).sum())
     while probability > floor:
         threshold = np.partition(margins, chains)[chains]
         below = np.flatnonzero(margins < threshold)
@@ -52,7 +61,7 @@ def descend(model: Model, size: int, *, floor: float = FLOOR, to_failure: bool =
             values.append(np.where(accepted, found, values[-1]))
             spread = min(spread * math.exp((accepted.mean() - ACCEPTANCE) / math.sqrt(step)), 1.0)
         u, margins = np.vstack(states), np.concatenate(values)
-    return Descent(u, margins, probability, levels)
+    return Descent(u, margins, probability, levels, first_failures)
 
 
 class Replicates:
@@ -62,7 +71,7 @@ class Replicates:
         self.model = model
         self.size = max(min(model.affordable(0.02, 250, 2000), limit // (8 * LEAST_REPLICATES)), 50)
         self.values: list[float] = []
-        self.ceilings: list[float] = []
+        self.first_samples = self.first_failures = 0
         self.failures = np.empty((0, model.dimension))
         self.history: list[tuple[int, float, float, float]] = []
         self.spent = 0
@@ -72,6 +81,11 @@ class Replicates:
         if len(self.values) < 2 or not any(self.values):
             return math.inf
         return float(np.std(self.values, ddof=1) / np.mean(self.values) / math.sqrt(len(self.values)))
+
+    @property
+    def misled(self) -> bool:
+        """Whether most replicates found no failure. The mean then hangs on a few, and may be far too low."""
+        return 2 * np.count_nonzero(self.values) <= len(self.values)
 
     def extend(self, limit: int, cov: float) -> Estimate:
         """Replicate until the precision is `cov`, or about `limit` evaluations are spent."""
@@ -89,7 +103,16 @@ class Replicates:
                 break
         precise = self.cov <= cov and len(self.values) >= LEAST_REPLICATES
         step = f"Averaged {len(self.values)} runs of subset simulation, of {self.size:,} samples a level."
-        return replace(concluded("subset", self.history, self.failures, self.spent, precise=precise), steps=(step,))
+        found = replace(
+            concluded("subset", self.history, self.failures, self.first_samples, precise=precise), steps=(step,)
+        )
+        if found.pf and self.misled:
+            warning = (
+                f"only {np.count_nonzero(self.values)} of {len(self.values)} runs of subset simulation found a "
+                f"failure, so pf may be as high as {self.history[-1][-1]:.2g}: use auto or monte-carlo"
+            )
+            return replace(found, status=Status.UNCONFIRMED, warnings=(warning,))
+        return found
 
     def _replicate(self) -> None:
         before = self.model.evaluations
@@ -106,13 +129,32 @@ class Replicates:
                 self.model.rng("kept"), np.vstack([self.failures, failed]), np.concatenate(weights)
             )
         self.values.append(value)
-        self.ceilings.append(max(last.probability * 3.7 * CHAIN_LENGTH / len(last.u), FLOOR))  # if none failed
-        pf, count = float(np.mean(self.values)), len(self.values)
-        if pf == 0:
-            self.history.append((self.model.evaluations, 0.0, 0.0, max(self.ceilings) / count))
-        elif count > 1:
-            cov = max(self.cov, 2 / self.spent)
-            self.history.append((self.model.evaluations, pf, *lognormal_interval(pf, cov, count - 1)))
+        self.first_samples += len(last.u)
+        self.first_failures += last.first_failures
+        if len(self.values) > 1 or not value:
+            self.history.append((self.model.evaluations, float(np.mean(self.values)), *self._interval()))
+
+    def _interval(self) -> tuple[float, float]:
+        pf = float(np.mean(self.values))
+        counted = binomial_interval(self.first_failures, self.first_samples)
+        if pf in (0, 1):
+            return counted
+        low, high = lognormal_interval(pf, max(self.cov, 2 / self.spent), len(self.values) - 1)
+        skewed = 1.0 if self.misled else _upper_limit(np.array(self.values))
+        return low, max(high, min(skewed, counted[1]))
+
+
+def _upper_limit(values: Array) -> float:
+    """The 97.5% limit of a lognormal's mean, from separate limits for its logarithm's mean and variance.
+
+    A replicate is a product over levels, so nearly lognormal. A few of them mostly lack the large values that
+    carry the mean, and then their own scatter is too small as well.
+    """
+    logs = np.log(values[values > 0])
+    freedom, variance = len(logs) - 1, logs.var(ddof=1)
+    of_mean = stdtrit(freedom, 0.975) * math.sqrt(variance / len(logs))
+    of_variance = variance / 2 * (freedom / chdtri(freedom, 0.975) - 1)
+    return len(logs) / len(values) * math.exp(min(logs.mean() + variance / 2 + math.hypot(of_mean, of_variance), 0))
 
 
 def run(model: Model) -> Estimate:
