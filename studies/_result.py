@@ -34,7 +34,7 @@ class Result(ABC):
 
     @property
     def title(self) -> str:
-        return "; ".join(dict.fromkeys(study.title for study in self._studies))
+        return files.legible("; ".join(dict.fromkeys(study.title for study in self._studies)))
 
     @property
     @abstractmethod
@@ -80,7 +80,7 @@ class Result(ABC):
         from ._output.terminal import show
 
         show(self, Console(file=(text := io.StringIO()), width=120, force_jupyter=False, force_terminal=False))
-        return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
+        return files.legible("\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines()))
 
     def __repr__(self) -> str:
         return self.summary()
@@ -97,7 +97,7 @@ class Result(ABC):
         """The report: one self-contained page."""
         from ._output.report import page
 
-        return page(self)
+        return files.legible(page(self))
 
     def save(self, folder: str | os.PathLike[str]) -> list[Path]:
         """Write the JSON, CSV tables, figures and, last, the report. Their names start with the command's."""
@@ -113,13 +113,13 @@ class Result(ABC):
 
 def _strict(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {_strict(str(key)): _strict(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
         return _strict(value.tolist())
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
     if isinstance(value, str):
-        return str(value)
+        return files.legible(str(value))
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

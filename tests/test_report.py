@@ -1,18 +1,23 @@
 import base64
 import csv
+import json
 import os
 import re
 import shutil
 import subprocess
+import sys
 import tomllib
 from html.parser import HTMLParser
+from pathlib import Path
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from samples import CLAY
 
 from tunnelrisk import studies
-from tunnelrisk.studies._output import files
+from tunnelrisk.reliability import Estimate, Status
+from tunnelrisk.studies._output import charts, files
 
 TITLE = "<script>alert(1)</script> 隧道 [bold] $x_$"
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -134,3 +139,22 @@ def test_in_a_notebook_a_result_is_plain_text_and_a_drawing_is_a_picture(monkeyp
     assert "\x1b" not in repr(studies.solve(studies.examples()["formula"]))
     figure = drawing.section(Ground([Layer(18, Envelope.undrained(40))]), Opening.circle(10, 20))
     assert figure._repr_png_().startswith(b"\x89PNG")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems allow no such name")
+def test_names_that_are_not_utf_8_are_written_with_a_mark(cli):
+    name = os.fsdecode(b"b\xe9ton")
+    Path(f"{name}.toml").write_text(CLAY)
+    printed = cli("run", f"{name}.toml", "--out", name, "--json").json
+    assert printed["title"] == "b\ufffdton" == json.loads(Path(name, "run.json").read_bytes())["title"]
+    assert "b\ufffdton.toml" in Path(name, "run-report.html").read_text(encoding="utf-8")
+
+
+def test_charts_show_every_interval_whole():
+    history = ((100, 1e-6, 2e-8, 5e-5), (1000, 2e-6, 1e-7, 4e-5))
+    found = {"g": Estimate(2e-6, (1e-7, 4e-5), "subset", Status.BUDGET_SPENT, history=history)}
+    intervals, convergence = (picture.draw().axes[0] for picture in charts.of_estimates(found, found, None))
+    bars = [segment[:, 1] for segment in convergence.collections[0].get_segments()]
+    assert np.allclose(bars, [row[2:] for row in history], atol=0)
+    assert convergence.get_ylim()[0] < 2e-8 and convergence.get_ylim()[1] > 5e-5
+    assert intervals.get_xlim()[0] < 1e-7 and intervals.get_xlim()[1] > 4e-5

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 TARGET: dict[str, Any] = {"color": "#555555", "ls": "--", "lw": 1}
 MOST_LABELS = 12
 MOST_PANELS = 6
+LINEAR_RANGE = 5  # beside an early interval that reaches higher than this, the last would be too short to read
 SHOWN_RANGE = 1e-6  # on a longer scale the intervals could not be seen
 
 
@@ -62,11 +63,13 @@ def _intervals(estimates: Mapping[str, Estimate], target: float | None) -> Figur
         axes.plot(found.interval or [found.pf] * 2, [row, row], color="C0", lw=2.5)
         axes.plot(found.pf, row, "o", color="C0", ms=4, mfc="white")
     values = [found.pf for found in estimates.values()] + ([pf_from_beta(target)] if target else [])
+    ends = [end for found in estimates.values() for end in found.interval or () if end > 0]
+    limits = min([min(values) / 10, *(end / 2 for end in ends)]), max([10 * max(values), *(2 * end for end in ends)])
     if target:
         axes.axvline(pf_from_beta(target), **TARGET, label=f"target, β = {target:g}")
         axes.legend(loc="lower left", bbox_to_anchor=(0, 1))
     axes.set_yticks(range(len(estimates)), list(map(as_text, estimates)))
-    axes.set(xscale="log", xlim=(min(values) / 10, min(10 * max(values), 1.2)), xlabel="probability of failure")
+    axes.set(xscale="log", xlim=(limits[0], min(limits[1], 1.2)), xlabel="probability of failure")
     axes.set_ylim(len(estimates) - 0.5, -0.5)
     return figure
 
@@ -79,7 +82,8 @@ def _importance(factors: Mapping[str, Mapping[str, float]]) -> Figure:
         places = np.arange(len(names)) + 0.8 * (index + 0.5) / len(factors) - 0.4
         axes.barh(places, [100 * shares.get(name, 0) for name in names], 0.8 / len(factors), label=as_text(check))
     axes.set_yticks(range(len(names)), list(map(as_text, names)))
-    axes.set(xlabel="importance (%)", yinverted=True)
+    axes.set_xlabel("importance (%)")
+    axes.invert_yaxis()
     _legend(axes)
     return figure
 
@@ -92,10 +96,14 @@ def _convergence(histories: Mapping[str, Array]) -> Figure:
     for place, (name, history) in enumerate(shown, 1):
         axes = figure.add_subplot(len(shown), 1, place)
         count, pf, low, high = history[history[:, 1] > 0].T
-        axes.errorbar(count, pf, [pf - np.minimum(low, pf), np.clip(high, pf, 3 * pf) - pf], fmt="o-", ms=3, lw=1)
-        axes.set(title=as_text(name), ylabel="probability", ylim=(0, None))
+        axes.errorbar(count, pf, [pf - np.minimum(low, pf), np.maximum(high, pf) - pf], fmt="o-", ms=3, lw=1)
+        axes.set(title=as_text(name), ylabel="probability")
         axes.set_xscale("log" if count.max() > 20 * count.min() else "linear")
-        axes.ticklabel_format(axis="y", scilimits=(-3, 3))
+        if high.max() > LINEAR_RANGE * pf[-1]:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(0, None)
+            axes.ticklabel_format(axis="y", scilimits=(-3, 3))
         axes.grid(alpha=0.25)
     axes.set_xlabel("solves")
     return figure
@@ -155,7 +163,8 @@ def achieved(rows: Mapping[str, tuple[float, float]], target: float) -> Figure:
     axes.axvline(target, **TARGET, label="target")
     if len(rows) <= 36:
         axes.set_yticks(range(len(rows)), list(map(as_text, rows)), fontsize=7)
-    axes.set(xlabel="β", yinverted=True)
+    axes.set_xlabel("β")
+    axes.invert_yaxis()
     axes.legend(loc="lower left", bbox_to_anchor=(0, 1), ncols=3)
     return figure
 

@@ -18,7 +18,7 @@ def write(path: Path, content: str | bytes) -> Path:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with temporary.open("wb") as file:
-            file.write(content.encode() if isinstance(content, str) else content)
+            file.write(legible(content).encode() if isinstance(content, str) else content)
             file.flush()
             os.fsync(file.fileno())
         temporary.replace(path)
@@ -28,6 +28,11 @@ def write(path: Path, content: str | bytes) -> Path:
         if temporary.exists():
             temporary.unlink()
     return path
+
+
+def legible(text: str) -> str:
+    """Python keeps the bytes of a name that is not UTF-8 as lone surrogates, which no encoding takes."""
+    return re.sub(r"[\ud800-\udfff]", "\ufffd", text)
 
 
 def as_csv(table: Table) -> str:
