@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, ClassVar
 
 from ._lab import chart
+from ._lab.conditions import INTACT
 from ._lab.envelopes import Fitted, Stages
 from ._lab.layer import Strength
 from ._lab.samples import DENSITY, UNDRAINED
@@ -24,11 +25,13 @@ class FitResult(Result):
     """`toml` is the `[[layers]]` block, with its correlation. `correlation` is Pearson's, of c and φ by sample.
 
     `envelopes` holds one straight and one curved fit through all the stages, where there are any. `supported` names
-    the one that they support, over the normal stresses in `stress_range`.
+    the one that they support, over the normal stresses in `stress_range`. `condition` is that of the samples used,
+    and `top` the depth in m at which a line in depth starts.
     """
 
     file: str
     test: str
+    condition: str
     samples: int
     parameters: Mapping[str, Parameter]
     envelopes: Mapping[str, Fitted]
@@ -45,12 +48,17 @@ class FitResult(Result):
         return self._strength.pearson[0] if self._strength.pearson else None
 
     @property
+    def top(self) -> float | None:
+        return self._strength.top
+
+    @property
     def title(self) -> str:
         return f"Fit to {Path(self.file).name}"
 
     @property
     def verdict(self) -> str:
-        text = f"From {self.samples} sample(s) ({self.test}), by {self._strength.basis}."
+        kind = self.test + f", {self.condition}" * (self.condition != INTACT)
+        text = f"From {self.samples} sample(s) ({kind}), by {self._strength.basis}."
         if pearson := self._strength.pearson:
             text += f" c′ and φ′ correlate at {pearson[0]:.3f} (95%: {pearson[1][0]:.2f} to {pearson[1][1]:.2f})."
         if self.stress_range:
@@ -89,7 +97,7 @@ class FitResult(Result):
         ]
         keys = list(self._strength.rows[0][1]) if self._strength.rows else []
         samples = [
-            (s.name, None if math.isnan(s.depth) else s.depth, *values.values(), s.stratum[:80] or None)
+            (s.name, None if math.isnan(s.depth) else s.depth, *values.values(), str(s.stratum) or None)
             for s, values in self._strength.rows
         ]
         return [
@@ -123,6 +131,8 @@ class FitResult(Result):
                     partial(chart.envelope, self._stages, self._strength, self.envelopes),
                 )
             ]
+        if self.top is not None:
+            return [Picture("profile", "The samples, the line and its band", partial(chart.profile, self._strength))]
         [key] = self._strength.parameters
         found = [values[key] for _, values in self._strength.rows]
         return [Picture("samples", "The samples", partial(chart.values, found, f"{key} ({self.parameters[key].unit})"))]
@@ -135,16 +145,23 @@ class FitResult(Result):
         return {
             "file": self.file,
             "test": self.test,
+            "condition": self.condition,
+            "top": self.top,
             "samples": self.samples,
             "stages": len(self._stages.x),
-            "parameters": {key: vars(found) | {"cov": found.cov} for key, found in self.parameters.items()},
+            "parameters": {key: _figures(found) for key, found in self.parameters.items()},
             "correlation": self.correlation,
             "correlation_interval": pearson and pearson[1],
             "envelopes": {name: {**fit.parameters, "error": fit.error} for name, fit in self.envelopes.items()},
             "supported": self.supported,
             "stress_range": self.stress_range,
             "by_sample": [
-                {"sample": sample.name, "depth": sample.depth, **values} for sample, values in self._strength.rows
+                {"sample": sample.name, "depth": sample.depth, "stratum": str(sample.stratum), **values}
+                for sample, values in self._strength.rows
             ],
             "toml": self.toml,
         }
+
+
+def _figures(found: Parameter) -> dict[str, Any]:
+    return {name: value for name, value in vars(found).items() if not name.startswith("_")} | {"cov": found.cov}

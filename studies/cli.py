@@ -16,6 +16,7 @@ from tunnelrisk.reliability import METHODS, InputError, NoAnswer, Workers
 
 from ._file.overrides import parse_value
 from ._file.table import nearest
+from ._fit_append import add_layer
 from ._grid import parse_values
 from ._output import files, terminal
 from ._provenance import versions
@@ -174,7 +175,14 @@ def _fit(
     test: Annotated[str | None, typer.Option(help="shear-box, triaxial, drained (both), undrained or density.")] = None,
     borehole: Annotated[list[str] | None, typer.Option(help="Keep this borehole; may be repeated.")] = None,
     depth: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Keep these depths, in m.")] = None,
-    stratum: Annotated[str | None, typer.Option(help="Keep strata with this code, or these words.")] = None,
+    stratum: Annotated[str | None, typer.Option(help="Keep this principal soil or rock, formation or code.")] = None,
+    condition: Annotated[str | None, typer.Option(help="intact, remoulded or residual. They are never mixed.")] = None,
+    trend: Annotated[
+        bool, typer.Option("--trend", help="Fit su as a line in depth, and the scatter about it.")
+    ] = False,
+    top: Annotated[
+        float | None, typer.Option(metavar="DEPTH", help="The layer's top, in m, where the line of --trend starts.")
+    ] = None,
     refit: Annotated[bool, typer.Option("--refit", help="Fit the stages; ignore the laboratory's c and phi.")] = False,
     envelope: Annotated[str, typer.Option(help="auto, mohr-coulomb or power-law.")] = "auto",
     predictive: Annotated[bool, typer.Option("--predictive", help="Widen the scatter for few samples.")] = False,
@@ -182,6 +190,7 @@ def _fit(
     unit_weight: Annotated[float | None, typer.Option(help="In kN/m3, in place of the file's.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     name: Annotated[str, typer.Option(help="The layer's name.")] = "soil",
+    add_to: Annotated[Path | None, typer.Option(metavar="STUDY", help="Add the layer to this study file.")] = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -195,6 +204,9 @@ def _fit(
         boreholes=borehole or (),
         depths=(depths[0], depths[1]) if depths else None,
         stratum=stratum,
+        condition=condition,
+        trend=trend,
+        top=top,
         refit=refit,
         envelope=envelope,
         predictive=predictive,
@@ -203,6 +215,8 @@ def _fit(
         sheet=sheet,
         name=name,
     )
+    if add_to:
+        print(terminal.literal(add_layer(result, add_to)).plain, file=sys.stderr)
     _deliver(result, as_json, out)
 
 

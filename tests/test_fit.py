@@ -64,7 +64,9 @@ def test_fifteen_shear_box_samples_are_not_forty_five():
     )
     assert (weight.mean, weight.sd) == pytest.approx((19.1, 1.3), abs=0.05)
     assert list(result.envelopes["mohr_coulomb"].parameters.values()) == pytest.approx([7.00, 34.92], abs=0.005)
-    assert studies.fit(DATA / "bgs_a112794-9.ags", test="drained").samples == 16
+    assert result.condition == "remoulded" and said(result, "remoulded results") and said(result, "RPLT")
+    intact = studies.fit(DATA / "bgs_a112794-9.ags", test="drained")
+    assert intact.samples == 1 and said(intact, "15 shear-box (remoulded)")
 
 
 @real
@@ -133,7 +135,17 @@ def test_uncertainty_is_students_and_can_be_folded_in(tmp_path):
     text = "c,phi\n" + "".join(f"{value},{40 - value + i % 2}\n" for i, value in enumerate(c))
     plain, wide = (fit(tmp_path, text, predictive=flag).parameters["cohesion"] for flag in (False, True))
     assert plain.mean_interval == pytest.approx(tuple(stats.ttest_1samp(c, 0).confidence_interval()))
-    assert wide.sd / plain.sd == pytest.approx(stats.t.ppf(0.001, 5) / stats.norm.ppf(0.001) * math.sqrt(7 / 6))
+    annex_d = math.exp(np.mean(np.log(c)) + stats.t.ppf(0.001, 5) * math.sqrt(7 / 6) * np.std(np.log(c), ddof=1))
+    spread = 1 + wide.cov**2
+    layer = stats.lognorm(math.sqrt(math.log(spread)), scale=wide.mean / math.sqrt(spread))
+    assert (layer.ppf(0.001), wide.mean) == pytest.approx((annex_d, plain.mean))
+
+
+def test_a_normal_or_a_gamma_is_widened_in_its_own_values(tmp_path):
+    text = "c,phi,unit weight\n0,35,19\n4,33,20\n9,31,18.5\n6,34,21\n3,30,19.5\n"
+    plain, wide = (fit(tmp_path, text, predictive=flag).parameters for flag in (False, True))
+    factor = stats.t.ppf(0.001, 4) / stats.norm.ppf(0.001) * math.sqrt(6 / 5)
+    assert [wide[key].sd / plain[key].sd for key in ("cohesion", "unit_weight")] == pytest.approx([factor] * 2)
 
 
 @pytest.mark.parametrize(

@@ -1,149 +1,218 @@
 """From an AGS4 file's shear box, triaxial and density groups to samples."""
 
-import csv
-import io
-import logging
+from __future__ import annotations
+
 import math
 import re
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
-from . import numbers, units
-from .samples import DENSITY, MOST_ROWS, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
-from .sheets import delimited
+from . import ags_triaxial, conditions
+from .ags_rows import Groups, Record, first_given
+from .ags_specimens import Key, Specimen, Specimens, sample_key, specimen_key
+from .conditions import RESIDUAL
+from .samples import DENSITY, EXTENSION, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample, listed
+from .strata import Stratum
 from .units import ANGLE, LENGTH, STRESS, WEIGHT
 
 _PLACED = {"SAMP_TOP": LENGTH, "SPEC_DPTH": LENGTH}
-# Each group's kind of test, and its numeric headings.
-GROUPS: dict[str, tuple[str, dict[str, str]]] = {
-    "SHBG": (SHEAR_BOX, {"SHBG_PCOH": STRESS, "SHBG_PHI": ANGLE}),
-    "SHBT": (SHEAR_BOX, {"SHBT_NORM": STRESS, "SHBT_PEAK": STRESS, "SHBT_BDEN": WEIGHT}),
-    "TREG": (TRIAXIAL, {"TREG_COH": STRESS, "TREG_PHI": ANGLE}),
-    "TRET": (
-        TRIAXIAL,
-        dict.fromkeys(("TRET_CONP", "TRET_CELL", "TRET_DEVF", "TRET_PWPF"), STRESS) | {"TRET_BDEN": WEIGHT},
-    ),
-    "TRIT": (UNDRAINED, {"TRIT_CU": STRESS, "TRIT_DEVF": STRESS, "TRIT_BDEN": WEIGHT}),
-    "LDEN": (DENSITY, {"LDEN_BDEN": WEIGHT}),
+_SHBT = tuple(f"SHBT_{name}" for name in ("NORM", "PEAK", "PVST", "RES", "RVST"))
+# The numeric headings of each group that is read.
+MEASURES: dict[str, dict[str, str]] = {
+    "SHBG": {"SHBG_PCOH": STRESS, "SHBG_PHI": ANGLE, "SHBG_RCOH": STRESS, "SHBG_RPHI": ANGLE},
+    "SHBT": dict.fromkeys(_SHBT, STRESS) | {"SHBT_BDEN": WEIGHT},
+    "TREG": {"TREG_COH": STRESS, "TREG_PHI": ANGLE},
+    "TRET": dict.fromkeys(ags_triaxial.STRESSES, STRESS) | {"TRET_BDEN": WEIGHT},
+    "TRIG": {},
+    "TRIT": {"TRIT_CU": STRESS, "TRIT_DEVF": STRESS, "TRIT_BDEN": WEIGHT},
+    "LDEN": {"LDEN_BDEN": WEIGHT},
 }
-_KEYS = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
-
-Record = Mapping[str, Any]
-
-
-def version(text: str) -> int | None:
-    """3 or 4, or None if this is not an AGS file."""
-    if re.search(r'(?m)^ *"?\*\*[A-Z?]{4}', text[:20_000]):
-        return 3
-    return 4 if re.search(r'(?mi)^ *"?GROUP *"? *[,;\t].*\n+ *"?HEADING', text[:20_000]) else None
+UNREAD = {
+    "RUCS": "rock uniaxial (unconfined) compression, UCS",
+    "RPLT": "rock point load",
+    "RTEN": "rock tensile strength",
+    "RSCH": "rock Schmidt hammer",
+    "RSHR": "rock scleroscope",
+    "RCCV": "chalk crushing value",
+    "LUCT": "unconfined compression",
+    "IVAN": "in situ vane",
+    "LVAN": "laboratory vane",
+    "IPEN": "in situ hand penetrometer",
+    "LPEN": "laboratory hand penetrometer",
+    "LFCN": "fall cone",
+    "CTRG": "cyclic triaxial",
+    "ISPT": "standard penetration",
+    "SCPT": "cone penetration",
+    "CPTT": "cone penetration",
+    "PMTG": "pressuremeter",
+    "PMMG": "Ménard pressuremeter",
+    "DMTG": "flat dilatometer",
+    "PLTG": "plate loading",
+}
+SAMPLE_LENGTH = 0.5  # m: the specimens of one envelope come from one tube
+SAME_STRENGTH = 0.1  # beyond the rounding of TRIT_CU to two figures
 
 
 def read(lab: Lab, text: str, stress_unit: str | None) -> None:
-    tables, lines = _tables(lab, text)
-
-    def records(group: str, measures: Mapping[str, str]) -> Iterator[Record]:
-        return _records(lab, tables.get(group, {}), lines, measures, stress_unit)
-
-    strata: dict[str, list[Record]] = {}
-    for record in records("GEOL", {"GEOL_TOP": LENGTH, "GEOL_BASE": LENGTH}):
-        strata.setdefault(record.get("LOCA_ID", ""), []).append(record)
-    types = {}
-    for group, (test, measures) in GROUPS.items():
-        for record in records(group, _PLACED | measures):
-            key = (test, *(str(record.get(heading, "")) for heading in _KEYS))
-            if key not in lab.samples:
-                lab.samples[key] = _sample(record, test, strata)
-            sample, line = lab.samples[key], record["line"]
-            values = [record[heading] for heading in measures]
-            if not math.isnan(weight := record.get(f"{group}_BDEN", math.nan)):
-                lab.add_unit_weight(sample, line, weight)
-            if group == "TREG":
-                types[key] = record.get("TREG_TYPE", "").upper()
-            if group == "TRET":
-                _add_triaxial(lab, sample, record, types.get(key, ""))
-            elif group == "TRIT" and (su := values[1] / 2 if math.isnan(values[0]) else values[0]) > 0:
-                sample.undrained_strengths.append(su)
-            elif group in ("SHBG", "TREG", "SHBT") and not math.isnan(values[0] + values[1]):
-                (lab.add_stage if group == "SHBT" else lab.add_reported)(sample, line, values[0], values[1])
-            elif group != "LDEN" and not all(map(math.isnan, values[:2])):
-                lab.skip(line, f"a {group} value is missing")
+    groups = Groups(lab, text, (*MEASURES, "GEOL"), stress_unit)
+    rows = {group: groups.records(group, _PLACED | measures) for group, measures in MEASURES.items()}
+    gathered = _Gathered(lab, groups)
+    _shear_box(gathered, rows)
+    _triaxial(gathered, rows)
+    _undrained(gathered, rows)
+    densities = Specimens(groups, "LDEN", [])
+    for row in rows["LDEN"]:
+        gathered.sample(row, "LDEN", DENSITY, densities.of(row, "LDEN"))
+    lab.samples, lab.merged_by = gathered.samples(), "their sample's keys"
+    _note_unread(lab, groups, rows["TRET"])
 
 
-def _add_triaxial(lab: Lab, sample: Sample, record: Record, kind: str) -> None:
-    consolidated, line = record["TRET_CONP"], record["line"]
-    minor = record["TRET_CELL"] - record["TRET_PWPF"]  # the cell pressure includes the back pressure
-    undrained = "U" in kind
-    if not undrained and not math.isnan(consolidated) and ("D" in kind or math.isnan(minor)):
-        minor = consolidated
-    if math.isnan(minor) or not record["TRET_DEVF"] > 0:
-        lab.skip(line, "a TRET stage lacks its deviator stress, or what gives its effective stress")
-    elif minor < -1 or minor > 5 * consolidated + 100:
-        lab.skip(line, "TRET_CELL less TRET_PWPF is implausible, as if only one held the back pressure")
-    else:
-        lab.add_circle(sample, line, minor, minor + record["TRET_DEVF"])
+class _Gathered:
+    """Results by test, condition, sample and depth."""
+
+    def __init__(self, lab: Lab, groups: Groups) -> None:
+        self.lab, self.groups = lab, groups
+        self._parts: dict[Key, dict[str, Sample]] = {}
+        self._logs: dict[str, list[Record]] = {}
+        for row in groups.records("GEOL", {"GEOL_TOP": LENGTH, "GEOL_BASE": LENGTH}):
+            self._logs.setdefault(row.get("LOCA_ID", ""), []).append(row)
+
+    def sample(self, row: Record, group: str, test: str, specimen: Specimen) -> Sample | None:
+        """The sample that a row belongs to, with the row's density added; None if the row is left out."""
+        if specimen.unusable:
+            self.lab.skip(row["line"], specimen.unusable)
+            return None
+        parts = self._parts.setdefault((test, specimen.condition, *sample_key(row)), {})
+        depth = first_given(row["SPEC_DPTH"], row["SAMP_TOP"])
+        if (sample := parts.get(str(depth))) is None:
+            borehole, top = row.get("LOCA_ID", ""), f"{row['SAMP_TOP']:g} m"
+            name = " ".join(filter(None, [borehole, top, row.get("SAMP_REF") or row.get("SAMP_ID")]))
+            stratum = self._stratum(row, depth)
+            sample = Sample(name, test, borehole, depth, stratum, specimen.condition, specimen.method)
+            parts[str(depth)] = sample
+        if not math.isnan(weight := row.get(f"{group}_BDEN", math.nan)):
+            self.lab.add_unit_weight(sample, row["line"], weight)
+        return sample
+
+    def _stratum(self, row: Record, depth: float) -> Stratum:
+        log = self._logs.get(row.get("LOCA_ID", ""), ())
+        layer = next((each for each in log if each["GEOL_TOP"] <= depth < each["GEOL_BASE"]), None)
+        if layer is None:
+            return Stratum(description=row.get("SPEC_DESC", ""))
+        codes = [f"GEOL_{part}" for part in ("GEOL", "GEO2", "FORM", "BGS", "STAT", "LEG")]
+        # The legend's words are a coarser description, so they serve only where there is no other.
+        names = [layer.get(code) for code in codes] + [self.groups.meaning(layer, code) for code in codes[:-1]]
+        description = layer.get("GEOL_DESC") or self.groups.meaning(layer, "GEOL_LEG")
+        return Stratum(tuple(dict.fromkeys(filter(None, names))), description)
+
+    def samples(self) -> list[Sample]:
+        found = []
+        for by_depth in self._parts.values():
+            first, *others = parts = list(by_depth.values())
+            if others and _one_set([part for part in parts if part.rows]):
+                for other in others:
+                    first.absorb(other)
+                parts = [first]
+            found += parts
+        return found
 
 
-def _sample(record: Record, test: str, strata: Mapping[str, list[Record]]) -> Sample:
-    borehole = record.get("LOCA_ID", "")
-    depth = record["SAMP_TOP"] if math.isnan(record["SPEC_DPTH"]) else record["SPEC_DPTH"]
-    layer = next((row for row in strata.get(borehole, ()) if row["GEOL_TOP"] <= depth < row["GEOL_BASE"]), {})
-    described = (layer.get(f"GEOL_{part}") for part in ("GEOL", "GEO2", "FORM", "STAT", "LEG", "DESC"))
-    name = " ".join(
-        filter(None, [borehole, f"{record['SAMP_TOP']:g} m", record.get("SAMP_REF") or record.get("SAMP_ID")])
-    )
-    return Sample(name, test, borehole, depth, ", ".join(filter(None, described)))
+def _one_set(parts: Sequence[Sample]) -> bool:
+    """Whether a sample's specimens at several depths are one envelope's stages, and not results in themselves."""
+    if not parts or parts[0].test not in (SHEAR_BOX, TRIAXIAL):
+        return False
+    if len(lines := {line for part in parts for line in part.reported}) > 1:
+        return False
+    depths = [part.depth for part in parts]
+    if all(len(part.stages) > 1 for part in parts):
+        return False
+    return bool(lines) or max(depths) - min(depths) <= SAMPLE_LENGTH
 
 
-def _tables(lab: Lab, text: str) -> tuple[dict[str, dict[str, list[Any]]], list[int]]:
-    """The groups that are needed, and the file's line number for each of their rows.
+def _reported(gathered: _Gathered, row: Record, test: str, specimen: Specimen, cohesion: str, angle: str) -> None:
+    if (sample := gathered.sample(row, angle[:4], test, specimen)) and not math.isnan(row[angle]):
+        gathered.lab.add_reported(sample, row["line"], row[cohesion], row[angle])
+    elif sample and not math.isnan(row[cohesion]):
+        gathered.lab.skip(row["line"], f"{cohesion} without {angle}")
 
-    python-ags4 passes over a row that it does not know, without a word. So rows are tidied, or refused, first.
-    """
-    from python_ags4 import AGS4
 
-    found = re.search(r'(?mi)^ *"?GROUP *"? *([,;\t])', text)
-    tidy, lines, wanted, width = io.StringIO(), [0], False, 0
-    try:
-        for line, raw in enumerate(text.split("\n"), 1):
-            cells = [str(cell).strip() for _, row in delimited(raw, found[1] if found else ",") for cell in row]
-            kind = cells[0].upper() if any(cells) else ""
-            if kind in ("GROUP", "HEADING"):
-                cells = [cell.upper() for cell in cells if cell]
-                wanted, width = (cells[1:2] or [""])[0] in (*GROUPS, "GEOL") if kind == "GROUP" else wanted, len(cells)
-            if not (wanted and any(cells)):
+def _shear_box(gathered: _Gathered, rows: Mapping[str, list[Record]]) -> None:
+    lab, specimens = gathered.lab, Specimens(gathered.groups, "SHBG", rows["SHBG"])
+    for row in rows["SHBG"]:
+        specimen = specimens.of(row, "SHBG")
+        _reported(gathered, row, SHEAR_BOX, specimen, "SHBG_PCOH", "SHBG_PHI")
+        if row["SHBG_RPHI"] > 0:
+            _reported(gathered, row, SHEAR_BOX, replace(specimen, condition=RESIDUAL), "SHBG_RCOH", "SHBG_RPHI")
+    for row in rows["SHBT"]:
+        peak = specimens.of(row, "SHBT")
+        if conditions.named(row.get("SHBT_TESN", "")) == RESIDUAL:
+            peak = replace(peak, condition=RESIDUAL)
+        results = [(replace(peak, condition=RESIDUAL), "SHBT_RVST", "SHBT_RES")] * (row["SHBT_RES"] > 0)
+        if not (results and math.isnan(row["SHBT_PEAK"])):
+            results.append((peak, "SHBT_PVST", "SHBT_PEAK"))
+        for specimen, acting, shear in results:
+            if (sample := gathered.sample(row, "SHBT", SHEAR_BOX, specimen)) is None:
                 continue
-            if kind not in ("GROUP", "HEADING", "UNIT", "TYPE", "DATA") or len(cells) < width or any(cells[width:]):
-                raise lab.refusal(
-                    "is not a whole AGS4 row for its group's headings: mend it, or export the file again", line
-                )
-            csv.writer(tidy, quoting=csv.QUOTE_ALL, lineterminator="\n").writerow([kind, *cells[1:width]])
-            lines.append(line)
-        if len(lines) > MOST_ROWS:
-            raise lab.refusal(f"has more than the limit of {MOST_ROWS:,} rows of tests: split it")
-        logging.getLogger("python_ags4").addHandler(logging.NullHandler())
-        return AGS4.AGS4_to_dict(tidy, get_line_numbers=True, rename_duplicate_headers=False)[0], lines
-    except (AGS4.AGS4Error, csv.Error, KeyError) as error:
-        reason = re.sub(r" \(?(in )?Line \d+\)?", "", str(error)).split(". ")[0]
-        raise lab.refusal(f"is not valid AGS4 ({reason}): export it again") from None
+            normal = row[acting] if row[acting] > 0 else row["SHBT_NORM"]
+            if not math.isnan(normal + row[shear]):
+                lab.add_stage(sample, row["line"], normal, row[shear])
+                if normal != row["SHBT_NORM"]:
+                    sample.remarks.append(f"the normal stress is {acting}, which acted with {shear}, and not SHBT_NORM")
+            elif not (math.isnan(normal) and math.isnan(row[shear])):
+                lab.skip(row["line"], "a SHBT value is missing")
 
 
-def _records(
-    lab: Lab, table: Mapping[str, list[Any]], lines: list[int], measures: Mapping[str, str], stress_unit: str | None
-) -> Iterator[Record]:
-    """Each DATA row by heading, with its numbers converted, and NaN for those that it lacks."""
-    rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
-    stated = next((row for row in rows if row["HEADING"] == "UNIT"), {})
-    data = [row | {"line": lines[row["line_number"]]} for row in rows if row["HEADING"] == "DATA"]
-    cells = ((row["line"], row.get(heading, "")) for row in data for heading in measures)
-    mark = numbers.decimal_mark(lab, cells, point_is_usual=True)
-    for heading, measure in measures.items():
-        for row in data:
-            parsed = numbers.read(cell := row.get(heading, ""), mark)
-            row[heading] = parsed[0] if parsed and not parsed[1] else math.nan
-            if math.isnan(row[heading]) and not numbers.is_empty(cell):
-                lab.skip(row["line"], f"{heading}, which is not a plain number")
-        if given := [row[heading] for row in data if not math.isnan(row[heading])]:
-            factor = units.factor(lab, heading, stated.get(heading, ""), measure, given, stress_unit)
-            for row in data:
-                row[heading] *= factor
-    return iter(data)
+def _triaxial(gathered: _Gathered, rows: Mapping[str, list[Record]]) -> None:
+    lab, specimens = gathered.lab, Specimens(gathered.groups, "TREG", rows["TREG"])
+    stretched = {specimen_key(row) for row in rows["TRET"] if row["TRET_DEVF"] < 0}
+
+    def described(row: Record, group: str) -> Specimen:
+        specimen = specimens.of(row, group)
+        return replace(specimen, unusable=EXTENSION) if specimen_key(row) in stretched else specimen
+
+    for row in rows["TREG"]:
+        _reported(gathered, row, TRIAXIAL, described(row, "TREG"), "TREG_COH", "TREG_PHI")
+    kinds = [described(row, "TRET") for row in rows["TRET"]]
+    radials = [ags_triaxial.radial_stress(row, kind.shearing) for row, kind in zip(rows["TRET"], kinds, strict=True)]
+    # A wrong datum of pore pressure spoils all of a specimen's stages, though it shows only in some.
+    spoilt = {specimen_key(r) for r, s in zip(rows["TRET"], radials, strict=True) if s.note == ags_triaxial.IMPLAUSIBLE}
+    for row, kind, radial in zip(rows["TRET"], kinds, radials, strict=True):
+        if (sample := gathered.sample(row, "TRET", TRIAXIAL, kind)) is None:
+            continue
+        if specimen_key(row) in spoilt:
+            lab.skip(row["line"], ags_triaxial.IMPLAUSIBLE)
+        elif math.isnan(radial.stress):
+            lab.skip(row["line"], radial.note)
+        else:
+            lab.add_circle(sample, row["line"], radial.stress, radial.stress + row["TRET_DEVF"])
+            sample.remarks += filter(None, [radial.note])
+
+
+def _undrained(gathered: _Gathered, rows: Mapping[str, list[Record]]) -> None:
+    specimens = Specimens(gathered.groups, "TRIG", rows["TRIG"])
+    for row in rows["TRIT"]:
+        specimen, radius = specimens.of(row, "TRIT"), row["TRIT_DEVF"] / 2
+        specimen = replace(specimen, unusable=EXTENSION) if radius < 0 else specimen
+        if (sample := gathered.sample(row, "TRIT", UNDRAINED, specimen)) is None:
+            continue
+        if (strength := first_given(row["TRIT_CU"], radius)) > 0:
+            sample.undrained_strengths.append(strength)
+            if abs(strength - radius) > SAME_STRENGTH * strength + 1:
+                sample.remarks.append("TRIT_CU, which was used, disagrees with half of TRIT_DEVF")
+        elif not math.isnan(strength):
+            gathered.lab.skip(row["line"], "a TRIT strength that is not above zero")
+
+
+def _note_unread(lab: Lab, groups: Groups, triaxial: Sequence[Record]) -> None:
+    own = {
+        group: meaning
+        for (heading, group), meaning in groups.meanings.items()
+        if heading == "GROUP" and group not in MEASURES and re.search("strength|shear|triax|vane", meaning, re.I)
+    }
+    unread = [
+        f"{group} ({what}, {size} rows)" for group, what in (own | UNREAD).items() if (size := groups.sizes[group])
+    ]
+    if size := sum(row["TRET_CU"] > 0 for row in triaxial):
+        unread.append(f"TRET_CU (su after consolidation in the laboratory, {size} rows)")
+    if unread:
+        lab.notes.append(f"these strength tests are in the file, and are not read: {listed(unread, len(unread))}")

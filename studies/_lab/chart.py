@@ -64,6 +64,26 @@ def envelope(stages: Stages, strength: Strength, fits: Mapping[str, Fitted]) -> 
     return figure
 
 
+def profile(strength: Strength) -> Figure:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(5, 5), layout="constrained")
+    axes = figure.subplots()
+    depths = [sample.depth for sample, _ in strength.rows]
+    ends = np.array([strength.top, max(depths)])
+    start, gradient, factor = strength.parameters.values()
+    line = start.mean + gradient.mean * (ends - ends[0])
+    if factor.sd:
+        low, high = np.percentile(Inputs({"factor": factor.variable}).sample(2000)["factor"], [5, 95])
+        axes.fill_betweenx(ends, low * line, high * line, alpha=0.2, lw=0, label="90% of samples")
+    axes.plot(line, ends, lw=2, label=f"the layer's line, from {strength.top:g} m")
+    found = [values["undrained_strength"] for _, values in strength.rows]
+    axes.plot(found, depths, "o", ms=4, color="#333333", label="samples", rasterized=len(found) > 2000)
+    axes.set(xlabel="undrained strength (kPa)", ylabel="depth (m)", xlim=(0, None), ylim=(1.05 * max(depths), 0))
+    axes.legend(fontsize=8, loc="upper right")
+    return figure
+
+
 def values(found: list[float], label: str) -> Figure:
     from matplotlib.figure import Figure
 

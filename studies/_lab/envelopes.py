@@ -77,7 +77,7 @@ def line(stages: Stages) -> tuple[float, float] | None:
     x, y = stages.x, stages.y
     slope = max(float(np.cov(x, y)[0, 1] / x.var(ddof=1)), 0.0)
     intercept = float(y.mean() - slope * x.mean())
-    if intercept < 0:
+    if intercept < 1e-9 * y.mean():  # or zero but for rounding
         intercept, slope = 0.0, float(x @ y / (x @ x))
     if stages.circle.all():  # the radius is c cos φ + centre × sin φ
         phi = math.asin(min(slope, 0.999))

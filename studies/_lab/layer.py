@@ -29,6 +29,12 @@ class Strength:
     pearson: tuple[float, tuple[float, float]] | None = None
     in_step: bool = False  # c and tan φ scale together
     notes: list[str] = field(default_factory=list)
+    top: float | None = None  # the depth at which a line in depth starts
+
+    @property
+    def scattered(self) -> Parameter:
+        """The first parameter that holds the samples' scatter."""
+        return self.parameters.get("strength_factor") or next(iter(self.parameters.values()))
 
 
 def by_sample(samples: Sequence[Sample], *, refit: bool) -> Strength | None:
@@ -96,6 +102,8 @@ def toml(name: str, parameters: Mapping[str, Parameter], strength: Strength, not
         if found.distribution != "fixed" and found.cov:
             spread = f"cov = {found.cov:.4g}" if found.cov < 1 else f"sd = {found.sd:.4g}"
             value = f'{{ distribution = "{found.distribution}", mean = {value}, {spread} }}'
+        if key == "strength_gradient":
+            value += f"  # kPa for each m below the layer's top, which must be at a depth of {strength.top:g} m"
         lines.append(f"{key} = {value}" + "  # not from the file: check it" * (not found.samples))
     pair = [parameters.get(key) for key in ("cohesion", "friction_angle")]
     if all(found and found.distribution != "fixed" for found in pair):
@@ -106,7 +114,8 @@ def toml(name: str, parameters: Mapping[str, Parameter], strength: Strength, not
 
 
 def _usable(strength: Strength, notes: list[str]) -> str:
-    assert strength.pearson
+    if not strength.pearson:
+        return ""
     measured, count = strength.pearson[0], len(strength.rows)
     if count < LEAST_FOR_A_CORRELATION:
         notes.append(f"a correlation of {measured:.2f} from {count} samples means little, and is left out of the layer")

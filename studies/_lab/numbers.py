@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from . import units
 from .samples import Lab
 
-EMPTY = {"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nr", "nd"}
+EMPTY = {"", "-", "--", "–", "—", ".", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nr", "nd", "/"}
 _NUMBER = re.compile(r"([-+]?[0-9.,]*[0-9][.,]?(?:[eE][-+]?[0-9]{1,3})?) ?(.*)")
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9][0-9]{{0,2}}(?:[{mark}][0-9]{{3}})+") for mark in ".,"}
 

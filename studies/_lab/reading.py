@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from .._text import decode, read_bytes
-from . import ags, sheets, table, units
+from . import ags, ags_rows, sheets, table_samples, units
 from .samples import Lab
 
 LARGEST_FILE = 100 * 2**20
@@ -18,15 +18,15 @@ def read(path: Path, stress_unit: str | None, sheet: str | None) -> Lab:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise lab.refusal("is an old or a protected Excel workbook: save it as xlsx or CSV")
     if raw.startswith(b"PK\x03\x04"):
-        table.read(lab, sheets.from_workbook(lab, raw, sheet), stress_unit)
+        table_samples.read(lab, sheets.from_workbook(lab, raw, sheet), stress_unit)
         return lab
     if sheet:
         raise lab.refusal("is not a workbook, so it has no sheets: leave out --sheet")
     text, lab.notes = decode(raw, path)
-    if (version := ags.version(text)) == 3:
+    if (version := ags_rows.version(text)) == 3:
         raise lab.refusal("is in the older AGS3 format: export it as AGS4, or save its tests as a CSV table")
     if version:
         ags.read(lab, text, stress_unit)
     else:
-        table.read(lab, sheets.from_text(lab, text), stress_unit)
+        table_samples.read(lab, sheets.from_text(lab, text), stress_unit)
     return lab

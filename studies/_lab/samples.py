@@ -3,17 +3,32 @@
 from __future__ import annotations
 
 import math
-import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from tunnelrisk.reliability import InputError
 
+from .conditions import INTACT
+from .strata import Stratum
+
 SHEAR_BOX, TRIAXIAL, REPORTED, UNDRAINED, DENSITY = "shear-box", "triaxial", "c-and-phi", "undrained", "density"
 DRAINED = (SHEAR_BOX, TRIAXIAL, REPORTED)
 MOST_ROWS = 200_000
+EXTENSION = "triaxial extension tests, whose strength is not that of compression"
+
+
+def listed(items: Iterable[object], most: int = 20, between: str = ", ") -> str:
+    """A list for a message, which says so if it is cut."""
+    texts = [str(item) for item in items]
+    return between.join(texts[:most]) + f" and {len(texts) - most:,} more" * (len(texts) > most)
+
+
+def counted(labels: Iterable[object], most: int = 20) -> str:
+    """Each label with its count, the commonest first."""
+    counts = Counter(map(str, labels)).most_common()
+    return listed((f"{count} '{label[:90]}{'…' * (len(label) > 90)}'" for label, count in counts), most, "; ")
 
 
 @dataclass
@@ -24,17 +39,27 @@ class Sample:
     test: str
     borehole: str = ""
     depth: float = math.nan
-    stratum: str = ""
+    stratum: Stratum = field(default_factory=Stratum)
+    condition: str = INTACT  # also where the file does not say
+    method: str = ""  # the file's own name for the test
     stages: list[tuple[float, float]] = field(default_factory=list)
     reported: list[tuple[float, float]] = field(default_factory=list)  # the laboratory's c′ and φ′
     undrained_strengths: list[float] = field(default_factory=list)
     unit_weights: list[float] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)  # warnings that matter only if this sample is used
 
     @property
-    def tested(self) -> bool:
-        return bool(
-            self.stages or self.reported or self.undrained_strengths or (self.test == DENSITY and self.unit_weights)
-        )
+    def rows(self) -> int:
+        """How many rows of results were merged into it."""
+        results = self.unit_weights if self.test == DENSITY else self.undrained_strengths
+        return max(len(self.stages), len(self.reported), len(results))
+
+    def absorb(self, other: Sample) -> None:
+        self.stages += other.stages
+        self.reported += other.reported
+        self.undrained_strengths += other.undrained_strengths
+        self.unit_weights += other.unit_weights
+        self.remarks += other.remarks
 
 
 @dataclass
@@ -42,12 +67,13 @@ class Lab:
     """One file's samples, and what there is to say about reading it."""
 
     path: Path
-    samples: dict[tuple[object, ...], Sample] = field(default_factory=dict)
+    samples: list[Sample] = field(default_factory=list)
+    merged_by: str = ""  # what made rows one sample
     notes: list[str] = field(default_factory=list)
-    skipped: dict[str, list[int]] = field(default_factory=dict)
+    skipped: dict[str, set[int]] = field(default_factory=dict)
 
     def skip(self, line: int, reason: str) -> None:
-        self.skipped.setdefault(reason, []).append(line)
+        self.skipped.setdefault(reason, set()).add(line)
 
     def refusal(self, problem: str, line: int | None = None, column: str = "") -> InputError:
         place = ", ".join(filter(None, [f"line {line}" if line else "", column]))
@@ -66,6 +92,9 @@ class Lab:
         sample.stages.append((normal, shear))
 
     def add_reported(self, sample: Sample, line: int, cohesion: float, friction_angle: float) -> None:
+        if math.isnan(cohesion):  # as laboratories report a line through the origin
+            cohesion = 0.0
+            sample.remarks.append("φ′ is given with a blank c′, which was taken as zero")
         if cohesion < 0 or not 0 <= friction_angle < 90:
             raise self.refusal(f"c = {cohesion:g} kPa with φ = {friction_angle:g}° is out of range: correct it", line)
         sample.reported.append((cohesion, friction_angle))
@@ -79,37 +108,6 @@ class Lab:
     @property
     def warnings(self) -> list[str]:
         return self.notes + [
-            f"left out of {len(lines)} line(s) ({', '.join(map(str, lines[:6]))}{', …' * (len(lines) > 6)}): {reason}"
+            f"left out of {len(lines)} line(s) ({listed(sorted(lines), 6)}): {reason}"
             for reason, lines in self.skipped.items()
         ]
-
-    def selected(
-        self, boreholes: Sequence[str], depths: tuple[float, float] | None, stratum: str | None
-    ) -> list[Sample]:
-        found = [sample for sample in self.samples.values() if sample.tested]
-        if not found:
-            why = f" ({'; '.join(self.warnings)})" if self.skipped else ""
-            raise self.refusal(
-                f"holds no usable shear box, triaxial or density result{why}: check it is the right file"
-            )
-        known = {sample.borehole.casefold(): sample.borehole for sample in found if sample.borehole}
-        wanted = {borehole.strip().casefold() for borehole in boreholes}
-        if unknown := wanted - set(known):
-            listed = ", ".join(list(known.values())[:30]) or "none, as it names none"
-            raise self.refusal(f"has no tests in borehole '{min(unknown)}': choose from {listed}")
-        words = re.compile(rf"(?<!\w){re.escape((stratum or '').strip())}(?!\w)", re.IGNORECASE)
-        kept = [
-            sample
-            for sample in found
-            if (not wanted or sample.borehole.casefold() in wanted)
-            and (not depths or min(depths) <= sample.depth <= max(depths))
-            and (not stratum or words.search(sample.stratum))
-        ]
-        if not kept:
-            strata = "; ".join(name[:60] for name, _ in Counter(s.stratum for s in found if s.stratum).most_common(5))
-            deep = [sample.depth for sample in found if not math.isnan(sample.depth)]
-            span = f"{min(deep):g} to {max(deep):g} m" if deep else "not given"
-            raise self.refusal(
-                f"no test is left by this selection: widen it. Depths are {span}; strata are {strata or 'not given'}"
-            )
-        return kept

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import chdtri, ndtri, stdtrit
@@ -14,6 +14,8 @@ from tunnelrisk.reliability import Variable
 LEAST_FOR_A_SPREAD = 3
 LEAST_TO_WIDEN = 4
 DESIGN_FRACTILE = 0.001  # about where a dominant strength lies at β = 3.8: EN 1990, Annex D
+WIDEST_LOG_SD = 5.0  # at which that fractile is 1e-12 of the mean
+NO_SPREAD = 1e-7  # of the mean: the rounding of a fit
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,7 @@ class Parameter:
     sd: float | None = None
     mean_interval: tuple[float, float] | None = None
     sd_interval: tuple[float, float] | None = None
+    _predictive_sd: float | None = field(default=None, repr=False)
 
     @property
     def cov(self) -> float | None:
@@ -40,35 +43,52 @@ class Parameter:
         return self.mean if self.distribution == "fixed" else Variable(self.distribution, mean=self.mean, sd=self.sd)
 
     def predictive(self) -> Parameter:
-        """Widened until its design fractile is that of Student's predictive distribution."""
-        if self.sd is None:
+        """With the same mean, and widened until its design fractile is that of Student's predictive distribution."""
+        if not self.sd or self._predictive_sd is None:
             return self
-        return replace(self, sd=self.sd * widening(self.samples))
+        return replace(self, sd=max(self._predictive_sd, self.sd))
 
 
-def widening(samples: int) -> float:
-    """The factor on an sd from this many samples that makes it predictive."""
-    return float(stdtrit(samples - 1, DESIGN_FRACTILE) / ndtri(DESIGN_FRACTILE)) * math.sqrt(1 + 1 / samples)
+def _predictive_sd(values: Sequence[float], distribution: str, fitted: int, leverage: float) -> float:
+    """After EN 1990, Annex D, which takes a lognormal's fractile from the mean and sd of the logarithms."""
+    normal = -float(ndtri(DESIGN_FRACTILE))
+    student = -float(stdtrit(len(values) - fitted, DESIGN_FRACTILE)) * math.sqrt(1 + leverage)
+    if distribution != "lognormal":
+        return float(np.std(values, ddof=fitted)) * student / normal
+    mean, logs = float(np.mean(values)), np.log(values)
+    drop = math.log(mean) - float(logs.mean() - student * logs.std(ddof=fitted))
+    # A lognormal's fractile lies ζ²/2 + ζ × normal below the logarithm of its mean.
+    zeta = math.sqrt(normal**2 + 2 * drop) - normal
+    return mean * math.sqrt(math.expm1(min(zeta, WIDEST_LOG_SD) ** 2))
 
 
-def parameter(values: Sequence[float], unit: str, distribution: str = "lognormal") -> Parameter:
+def parameter(
+    values: Sequence[float],
+    unit: str,
+    distribution: str = "lognormal",
+    *,
+    fitted: int = 1,
+    leverage: float | None = None,
+) -> Parameter:
+    """For values that scatter about a line, `fitted` is 2, and `leverage` the share of their variance that it adds."""
     n, mean = len(values), float(np.mean(values))
     if n < LEAST_FOR_A_SPREAD:
         return Parameter(unit, n, mean)
-    sd = float(np.std(values, ddof=1))
-    if sd <= 1e-9 * mean:
+    sd, freedom = float(np.std(values, ddof=fitted)), n - fitted
+    if sd <= NO_SPREAD * mean:
         return Parameter(unit, n, mean, sd=0.0)
-    reach = float(stdtrit(n - 1, 0.975)) * sd / math.sqrt(n)
-    low, high = (sd * math.sqrt((n - 1) / chdtri(n - 1, tail)) for tail in (0.025, 0.975))
+    reach = float(stdtrit(freedom, 0.975)) * sd / math.sqrt(n)
+    low, high = (sd * math.sqrt(freedom / chdtri(freedom, tail)) for tail in (0.025, 0.975))
     # A lognormal all but rules out values near zero, so data that hold one get a gamma.
-    kind = "gamma" if distribution == "lognormal" and min(values) == 0 else distribution
-    return Parameter(unit, n, mean, kind, sd, (max(mean - reach, 0.0), mean + reach), (low, high))
+    kind = "gamma" if distribution == "lognormal" and min(values) <= NO_SPREAD * mean else distribution
+    widened = _predictive_sd(values, kind, fitted, leverage or 1 / n)
+    return Parameter(unit, n, mean, kind, sd, (max(mean - reach, 0.0), mean + reach), (low, high), widened)
 
 
 def correlation(first: Sequence[float], second: Sequence[float]) -> tuple[float, tuple[float, float]] | None:
     """Pearson's coefficient, with Fisher's 95% interval."""
     if len(first) < LEAST_FOR_A_SPREAD or not all(
-        np.std(values) > 1e-9 * np.mean(values) for values in (first, second)
+        np.std(values) > NO_SPREAD * np.mean(values) for values in (first, second)
     ):
         return None
     r = float(np.corrcoef(first, second)[0, 1])

@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from tunnelrisk.reliability import InputError
@@ -17,10 +17,12 @@ from .numbers import Cell
 from .samples import MOST_ROWS, Lab
 
 HEADER_WITHIN = 60
+TITLE_CELLS, LONGEST_TITLE = 2, 2000
 LARGEST_UNPACKED = 300 * 2**20
 NO_HEADER = (
     f"has no row of known headings in its first {HEADER_WITHIN} lines: name the columns sigma_n and tau, sigma_3 and "
-    "sigma_1, c and phi, or su, with units as in 'tau (kPa)'"
+    "sigma_1, c and phi, or su, with units as in 'tau (kPa)'. Rock index tests (UCS, point load) and vane "
+    "readings are not read"
 )
 
 Row = tuple[int, list[Cell]]
@@ -28,14 +30,15 @@ Row = tuple[int, list[Cell]]
 
 @dataclass(frozen=True)
 class Sheet:
-    """`delimiter` is empty for a workbook, and a space for any run of spaces."""
+    """`delimiter` is empty for a workbook, and a space for any run of spaces. `title` is what stands above."""
 
     columns: list[Column]
     rows: list[Row]
     delimiter: str
+    title: str
 
 
-def _sheet(lab: Lab, rows: Iterable[Row], delimiter: str) -> Sheet | None:
+def _sheet(lab: Lab, rows: Iterable[Row], delimiter: str, title: str = "") -> Sheet | None:
     remaining = iter(rows)
     for _, cells in itertools.islice(remaining, HEADER_WITHIN):
         if columns := as_header(cells):
@@ -44,14 +47,22 @@ def _sheet(lab: Lab, rows: Iterable[Row], delimiter: str) -> Sheet | None:
             )
             if len(body) > MOST_ROWS:
                 raise lab.refusal(f"has more than the limit of {MOST_ROWS:,} rows: split it")
-            return Sheet(columns, body, delimiter)
+            return Sheet(columns, body, delimiter, title)
+        if len(filled := [str(cell) for cell in cells if str(cell).strip()]) <= TITLE_CELLS:
+            title = " ".join([title, *filled])[-LONGEST_TITLE:]
     return None
 
 
-def delimited(text: str, delimiter: str) -> Iterator[Row]:
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    """Whether a cell with line breaks is the work of a stray quote, and not a description on several lines."""
+    lines = [line.split(delimiter) for line in cell.split("\n") if delimiter in line]
+    return any(re.fullmatch(r"[-+ ]*[0-9][0-9., ]*", piece) for line in lines for piece in line)
+
+
+def _delimited(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     for cells in reader:
-        if any("\n" in cell and cell.count(delimiter) > 1 for cell in cells):
+        if any("\n" in cell and _holds_rows(cell, delimiter) for cell in cells):
             raise csv.Error(f"a quote that ends on line {reader.line_num} swallows other rows")
         yield reader.line_num, [*cells]
 
@@ -59,7 +70,7 @@ def delimited(text: str, delimiter: str) -> Iterator[Row]:
 def from_text(lab: Lab, text: str) -> Sheet:
     try:
         for delimiter in "\t;,|":
-            if (sheet := _sheet(lab, delimited(text, delimiter), delimiter)) and len(sheet.columns) > 1:
+            if (sheet := _sheet(lab, _delimited(text, delimiter), delimiter)) and len(sheet.columns) > 1:
                 return sheet
     except csv.Error as error:
         raise lab.refusal(f"is not a table ({error}): check its quotes") from None
@@ -72,10 +83,9 @@ def from_text(lab: Lab, text: str) -> Sheet:
                 (number, cells if len(cells) == len(sheet.columns) else [*lines[number - 1].split()])
                 for number, cells in sheet.rows
             ]
-            return Sheet(
-                sheet.columns,
-                [(n, ["#"] if lines[n - 1].lstrip().startswith("#") else cells) for n, cells in split],
-                " ",
+            return replace(
+                sheet,
+                rows=[(n, [lines[n - 1]] if lines[n - 1].lstrip().startswith("#") else cells) for n, cells in split],
             )
     if sheet := _sheet(lab, ((number, [line.strip('" ')]) for number, line in enumerate(lines, 1)), ";"):
         return sheet
@@ -102,7 +112,7 @@ def from_workbook(lab: Lab, raw: bytes, name: str | None) -> Sheet:
                 for each in book.worksheets
                 if name is None or each.title.strip().casefold() == name.strip().casefold()
             ]
-            found = {each.title: sheet for each in chosen if (sheet := _sheet(lab, rows(each), ""))}
+            found = {each.title: sheet for each in chosen if (sheet := _sheet(lab, rows(each), "", each.title))}
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its XML and ZIP readers do

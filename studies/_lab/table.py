@@ -1,74 +1,100 @@
-"""From a table's cells to samples."""
+"""From a table's cells to rows of numbers and labels."""
 
-import itertools
+from __future__ import annotations
+
 import math
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from .._file.spelling import plain
-from . import numbers, units
+from . import conditions, numbers, units
 from .columns import Column, as_header
-from .samples import REPORTED, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
+from .layout import Layout
+from .samples import Lab
 from .sheets import Row, Sheet
 
 SUMMARIES = {"mean", "average", "avg", "median", "total", "sum", "sd", "std", "stdev", "stddev", "standarddeviation"}
 SUMMARIES |= {"min", "max", "minimum", "maximum", "cov", "count", "平均", "平均值", "合计"}
 
-Values = Mapping[str, float]
+_RANGE = re.compile(r"([0-9][0-9.,]*) *(?:[-–—~～]|to) *[0-9][0-9.,]*(.*)")
 
 
-def read(lab: Lab, sheet: Sheet, stress_unit: str | None) -> None:
-    columns = _by_role(lab, sheet)
-    rows = _data_rows(lab, sheet, columns)
+@dataclass(frozen=True)
+class Entry:
+    """One row. `values` are in kPa, degrees and the like, by column; `labels` are by role.
+
+    `condition` is what the row's words, or a title above it, say. `progress` is its strain, displacement or time.
+    """
+
+    line: int
+    values: Mapping[int, float]
+    labels: Mapping[str, str]
+    condition: str | None
+    progress: float
+
+    def value(self, column: Column | None) -> float:
+        return self.values.get(column.index, math.nan) if column else math.nan
+
+
+def entries(lab: Lab, sheet: Sheet, layout: Layout, stress_unit: str | None) -> list[Entry]:
+    rows, columns = _data_rows(lab, sheet), layout.numeric
     if rows and all(units.is_unit(str(cell)) or numbers.is_empty(cell) for cell in _numeric(rows[0], columns)):
         (_, cells), rows = rows[0], rows[1:]
-        columns = {
-            role: replace(c, unit=c.unit or str(cells[c.index])) if c.measure else c for role, c in columns.items()
-        }
-    values = _values(lab, sheet, rows, columns, stress_unit)
-    test = _test(lab, columns)
-    named = columns.get("sample") or columns.get("specimen")
-    earlier: dict[str, str] = {}
+        columns = [replace(c, unit=c.unit or str(cells[c.index])) for c in columns]
+    cells_by_line = ((row[0], cell) for row in rows for cell in _numeric(row, columns))
+    mark = numbers.decimal_mark(lab, cells_by_line, point_is_usual=sheet.delimiter != ";")
+    values = _values(lab, rows, columns, mark, stress_unit)
+    titles, found = _titles(sheet), []
     for (line, cells), row in zip(rows, values, strict=True):
-        given = {role: _label(cells[c.index]) for role, c in columns.items() if not c.measure}
-        given["sample"] = _label(cells[named.index]) if named else ""
-        depth = row.get("depth", math.nan)
-        if test in (SHEAR_BOX, TRIAXIAL) and named and not given["sample"] and "cohesion" not in row and earlier:
-            given, depth = earlier, float(earlier["depth"])  # merged cells: a name stands on its first stage only
-        earlier = given | {"depth": str(depth)}
-        borehole = given.get("borehole", "")
-        name = given["sample"] or (
-            f"{borehole} at {depth:g} m".strip() if borehole and not math.isnan(depth) else f"line {line}"
-        )
-        sample = Sample(name, test, borehole, depth, given.get("stratum", ""))
-        _add(lab, lab.samples.setdefault((borehole.casefold(), name.casefold()), sample), line, row, columns)
-    _note_repeats(lab)
+        labels = {role: _label(cells[c.index]) for role, c in layout.shared.items() if not c.measure}
+        condition = _condition(labels, [cells[c.index] for c in layout.prose]) or titles[line]
+        # Only its order matters, so its unit does not, and either decimal mark will do.
+        progress = numbers.read(labels.pop("progress", "").replace(",", "."), ".")
+        found.append(Entry(line, row, labels, condition, abs(progress[0]) if progress else math.nan))
+    return found
 
 
 def _label(cell: numbers.Cell) -> str:
     return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}"
 
 
-def _numeric(row: Row, columns: Mapping[str, Column]) -> list[numbers.Cell]:
-    return [row[1][found.index] for found in columns.values() if found.measure]
+def _numeric(row: Row, columns: Sequence[Column]) -> list[numbers.Cell]:
+    """The row's cells in these columns. Of a range of depths, the top."""
+    cells = [(row[1][found.index], found.role) for found in columns]
+    return [_RANGE.sub(r"\1\2", c) if role == "depth" and isinstance(c, str) else c for c, role in cells]
 
 
-def _by_role(lab: Lab, sheet: Sheet) -> dict[str, Column]:
-    columns: dict[str, Column] = {}
-    for found in sheet.columns:
-        if (
-            found.role
-            and found.role != "ignored"
-            and (other := columns.setdefault(found.role, found)) is not found
-            and found.measure
-        ):
-            raise lab.refusal(f"'{other.heading}' and '{found.heading}' name the same quantity: remove or rename one")
-    if unknown := [f"'{found.heading}'" for found in sheet.columns if found.heading and not found.role]:
-        lab.notes.append(f"these columns are not known, and were left out: {', '.join(unknown[:10])}")
-    return columns
+def _condition(labels: Mapping[str, str], prose: Sequence[numbers.Cell]) -> str | None:
+    texts = [*prose, *(labels.get(role, "") for role in ("sample", "specimen", "method", "description"))]
+    said = {
+        conditions.remarked(text) for text in texts if isinstance(text, str) and not numbers.is_number(text) and text
+    }
+    said.add(stated := conditions.coded(labels.get("condition", "")))
+    return (
+        conditions.RESIDUAL
+        if conditions.RESIDUAL in said
+        else stated or next((c for c in conditions.WORDS if c in said), None)
+    )
 
 
-def _data_rows(lab: Lab, sheet: Sheet, columns: Mapping[str, Column]) -> list[Row]:
+def _titles(sheet: Sheet) -> dict[int, str | None]:
+    """For each line, the condition that the last title above it names, as in a block headed "Remoulded"."""
+    found, condition = {}, conditions.remarked(sheet.title)
+    for line, cells in sheet.rows:
+        filled = [cell for cell in cells if str(cell).strip()]
+        if len(filled) == 1 and isinstance(title := filled[0], str) and not numbers.is_number(title):
+            peak = conditions.INTACT if re.match(r"\W*(?:peak|峰值)", title, re.IGNORECASE) else None
+            condition = conditions.remarked(title) or peak or condition
+        found[line] = condition
+    return found
+
+
+def _meanings(columns: Sequence[Column]) -> list[Column]:
+    return [replace(found, index=0, heading="") for found in columns if found.role]
+
+
+def _data_rows(lab: Lab, sheet: Sheet) -> list[Row]:
     """The rows without comments, repeated headings, notes and summaries, and each as wide as the header."""
     rows, width = [], len(sheet.columns)
     for line, cells in sheet.rows:
@@ -77,11 +103,11 @@ def _data_rows(lab: Lab, sheet: Sheet, columns: Mapping[str, Column]) -> list[Ro
         if str(filled[0]).lstrip().startswith("#") and len(words) == len(filled):
             continue
         if len(words) == len(filled) and (repeated := as_header(cells)):
-            if [(c.role, c.unit) for c in repeated if c.role] != [(c.role, c.unit) for c in sheet.columns if c.role]:
+            if _meanings(repeated) != _meanings(sheet.columns):
                 raise lab.refusal("starts a second table with other columns or units: keep one table to a file", line)
         elif any(plain(word) in SUMMARIES for word in words):
             lab.skip(line, "a summary of other rows")
-        elif len(filled) == len(words) == 1 < width:
+        elif len(filled) == len(words) == 1 and (width > 1 or conditions.named(words[0])):
             lab.skip(line, "a note")
         elif any(str(cell).strip() for cell in cells[width:]) and sheet.delimiter:
             problem = (
@@ -99,88 +125,30 @@ def _data_rows(lab: Lab, sheet: Sheet, columns: Mapping[str, Column]) -> list[Ro
 
 
 def _values(
-    lab: Lab, sheet: Sheet, rows: list[Row], columns: Mapping[str, Column], stress_unit: str | None
-) -> list[Values]:
-    cells = ((row[0], cell) for row in rows for cell in _numeric(row, columns))
-    mark = numbers.decimal_mark(lab, cells, point_is_usual=sheet.delimiter != ";")
-    stresses = sorted((c for c in columns.values() if c.measure == units.STRESS), key=lambda c: c.unit.strip("- "))
-    if not (stress_unit or stresses[0].unit.strip("- ")) and units.stated(stresses[-1].unit, units.STRESS) not in (
-        1,
-        None,
-    ):
-        problem = f"states no unit, though another stress is in {stresses[-1].unit}: state it in the heading"
-        raise lab.refusal(problem, column=stresses[0].heading)
-    values: list[dict[str, float]] = [{} for _ in rows]
-    for role, found in columns.items():
-        if not found.measure:
-            continue
-        bare = []
-        for row, (line, cells_of_row) in zip(values, rows, strict=True):
-            if numbers.is_empty(cell := cells_of_row[found.index]):
+    lab: Lab, rows: list[Row], columns: Sequence[Column], mark: str, stress_unit: str | None
+) -> list[dict[int, float]]:
+    stresses = [found for found in columns if found.measure == units.STRESS]
+    unstated = [found for found in stresses if not found.unit.strip("- ")]
+    other = [found for found in stresses if units.stated(found.unit, units.STRESS) not in (1, None)]
+    if unstated and other and not stress_unit:
+        problem = f"states no unit, though another stress is in {other[0].unit}: state it in the heading"
+        raise lab.refusal(problem, column=unstated[0].heading)
+    values: list[dict[int, float]] = [{} for _ in rows]
+    for found in columns:
+        measure, bare = found.measure or "", []
+        for row, given in zip(values, rows, strict=True):
+            [cell] = _numeric(given, [found])
+            if numbers.is_empty(cell):
                 continue
             parsed = numbers.read(cell, mark)
-            own = units.stated(parsed[1], found.measure) if parsed and parsed[1] else 1.0
+            own = units.stated(parsed[1], measure) if parsed and parsed[1] else 1.0
             if parsed is None or own is None:
-                raise lab.refusal(
-                    f"'{str(cell)[:40]}' is not a number: correct it, or leave it empty", line, found.heading
-                )
-            row[role] = parsed[0] * own
+                problem = f"'{str(cell)[:40]}' is not a number: correct it, or leave it empty"
+                raise lab.refusal(problem, given[0], found.heading)
+            row[found.index] = parsed[0] * own
             bare += [row] * (not parsed[1])
-        factor = units.factor(
-            lab, f"'{found.heading}'", found.unit, found.measure, [row[role] for row in bare], stress_unit
-        )
+        unconverted = [row[found.index] for row in bare]
+        factor = units.factor(lab, f"'{found.heading}'", found.unit, measure, unconverted, stress_unit)
         for row in bare:
-            row[role] *= factor
-    return [*values]
-
-
-def _test(lab: Lab, columns: Mapping[str, Column]) -> str:
-    roles = set(columns)
-    sheared, confined = {"normal", "shear"} <= roles, "minor" in roles and bool({"major", "deviator"} & roles)
-    if sheared and confined:
-        raise lab.refusal("has columns of both shear box and triaxial tests: give each kind its own file")
-    if "pore" in roles and (sheared or confined):
-        lab.notes.append(f"'{columns['pore'].heading}' was taken from each stress that is not marked as effective")
-    return (
-        SHEAR_BOX if sheared else TRIAXIAL if confined else REPORTED if {"cohesion", "friction"} <= roles else UNDRAINED
-    )
-
-
-def _add(lab: Lab, sample: Sample, line: int, row: Values, columns: Mapping[str, Column]) -> None:
-    def effective(role: str) -> float:
-        total = "pore" in columns and role in columns and not columns[role].effective
-        return row.get(role, math.nan) - (row.get("pore", math.nan) if total else 0.0)
-
-    if "weight" in row:
-        lab.add_unit_weight(sample, line, row["weight"])
-    if {"cohesion", "friction"} <= row.keys():
-        lab.add_reported(sample, line, row["cohesion"], row["friction"])
-    minor = effective("minor")
-    pair = {
-        SHEAR_BOX: (effective("normal"), row.get("shear", math.nan)),
-        TRIAXIAL: (minor, effective("major") if "major" in columns else minor + row.get("deviator", math.nan)),
-        REPORTED: (row.get("cohesion", math.nan), row.get("friction", math.nan)),
-        UNDRAINED: (row.get("undrained", math.nan), 0.0),
-    }[sample.test]
-    if math.isnan(sum(pair)):
-        lab.skip(line, "a value is missing")
-    elif sample.test == SHEAR_BOX:
-        lab.add_stage(sample, line, *pair)
-    elif sample.test == TRIAXIAL and "middle" in row and abs(effective("middle") - minor) > 1e-3 * abs(pair[1]):
-        lab.skip(line, "true triaxial tests, in which σ2 is not σ3")
-    elif sample.test == TRIAXIAL:
-        lab.add_circle(sample, line, *pair)
-    elif sample.test == UNDRAINED:
-        if pair[0] <= 0:
-            raise lab.refusal("an undrained strength must be above zero: correct it", line)
-        sample.undrained_strengths.append(pair[0])
-
-
-def _note_repeats(lab: Lab) -> None:
-    unnamed = [
-        sample.reported for sample in lab.samples.values() if sample.name.startswith("line ") and sample.reported
-    ]
-    if repeats := sum(first == second for first, second in itertools.pairwise(unnamed)):
-        lab.notes.append(
-            f"{repeats} row(s) repeat the one before and count as samples: if they are one sample, add a sample column"
-        )
+            row[found.index] *= factor
+    return values
