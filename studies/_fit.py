@@ -16,7 +16,7 @@ from ._lab import trend as depth_trend
 from ._lab.conditions import INTACT
 from ._lab.envelopes import Fitted, Stages
 from ._lab.layer import Strength
-from ._lab.samples import DENSITY, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
+from ._lab.samples import DENSITY, REPORTED, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
 from ._lab.scatter import Parameter
 from ._result import distinct
 
@@ -45,7 +45,7 @@ def fit(
     lab = reading.read(Path(file), unit, sheet)
     try:
         envelope = choice(envelope, ("auto", "mohr-coulomb", "power-law"), "kind of envelope")
-        test = test and choice(test, (SHEAR_BOX, TRIAXIAL, "drained", UNDRAINED, DENSITY), "kind of test")
+        test = test and choice(test, (SHEAR_BOX, TRIAXIAL, REPORTED, "drained", UNDRAINED, DENSITY), "kind of test")
     except Fault as fault:
         raise lab.refusal(str(fault)) from None
     _check_trend(lab, test, trend, top)

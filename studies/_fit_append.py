@@ -33,6 +33,8 @@ def add_layer(result: FitResult, study: Path) -> str:
     text, addition = decode(raw, study)[0], f"\n{result.summary()}\n"
     addition = addition if text.endswith("\n") else f"\n{addition}"
     above = _layers(text, f"{study}: is not a study in TOML", "correct it, or give another file to --add-to")
+    if not {"tunnel", "layers", "checks"} & set(map(plain, _toml(text))):
+        raise InputError(f"{study}: is not a study, as it has no tunnel or checks: start from tunnelrisk example site")
     *_, layer = _layers(text + addition, f"{study}: layers: cannot be added to", "write each as a [[layers]] table")
     name = layer["name"]
     if any(str(_value(other, "name")).strip().casefold() == name.casefold() for other in above):

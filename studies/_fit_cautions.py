@@ -16,6 +16,7 @@ from ._lab.samples import DENSITY, UNDRAINED, Sample, counted, listed
 
 FEW_SAMPLES = 30
 WILD_COV = 1.5
+UNLIKE = 2.0  # the ratio of two strengths of one sample
 WILD_MISFIT = 0.3  # of the stages' mean strength
 DISAGREEMENT, ROUNDING = 0.05, 2.0  # of the stages' mean strength, and in kPa: more than rounding c′ and φ′ explains
 
@@ -26,6 +27,11 @@ def of_samples(samples: Sequence[Sample], merged_by: str, stratum: str | None) -
         how = "as stages" if merged[0].stages else "and averaged"
         rows = sum(sample.rows for sample in merged)
         yield f"{rows} rows were merged into {len(merged)} sample(s) by {merged_by}, {how}"
+    if unlike := [s.name for s in merged if (su := s.undrained_strengths) and max(su) > UNLIKE * min(su)]:
+        yield (
+            f"{len(unlike)} sample(s) ({listed(unlike, 3)}) average strengths that differ more than twofold: if some "
+            "are remoulded, or of other samples, mark them in a condition or sample column"
+        )
     remarks: dict[str, list[str]] = {}
     for sample in samples:
         for remark in dict.fromkeys(sample.remarks):

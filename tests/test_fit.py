@@ -168,6 +168,12 @@ def test_what_it_prints_is_a_layer_that_run_accepts_unchanged(cli, text):
     )
 
 
+@pytest.mark.parametrize("least", [5, 0.5, 0.001])
+def test_a_widened_layer_loads_however_wide_it_is(tmp_path, least):
+    result = fit(tmp_path, f"c,phi\n{least},38\n8,31\n14,27\n9,33\n20,24\n", predictive=True)
+    assert studies.load(tomllib.loads(SITE + result.toml)).inputs.dimension == 2
+
+
 @pytest.mark.parametrize(
     ("text", "warning"),
     [("sample,sigma_n,tau\nA,50,90\nA,100,70\nA,200,50\n", "does not rise"), ("su\n50\n60\n55000\n55\n", "outlier")],

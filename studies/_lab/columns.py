@@ -61,7 +61,8 @@ ROLES: dict[str, tuple[str | None, str]] = {
         None,
         "strain axialstrain shearstrain verticalstrain ε εa ε1 eps epsa eps1 epsilon epsilona epsilon1 ea displacement "
         "disp sheardisplacement horizontaldisplacement horizontaldisp axialdisplacement deformation axialdeformation "
-        "δ δh time elapsedtime reading readingno 应变 轴向应变 剪应变 位移 剪切位移 水平位移 轴向变形 时间",
+        "δ δh time elapsedtime reading readingno step loadstep increment "
+        "应变 轴向应变 剪应变 位移 剪切位移 水平位移 轴向变形 时间",
     ),
     "sample": (
         None,
@@ -73,7 +74,7 @@ ROLES: dict[str, tuple[str | None, str]] = {
         "specimen specimenid specimenno specimennumber specimenref specimenreference test testid testno testnumber "
         "testref name label 试验 试验编号 试件编号",
     ),
-    "method": (None, "testtype typeoftest type method testmethod 试验类型 试验方法 剪切方法"),
+    "method": (None, "testtype typeoftest method testmethod 试验类型 试验方法 剪切方法"),
     "condition": (None, "condition samplecondition specimencondition testcondition 试样状态 土样状态"),
     "borehole": (
         None,
@@ -83,10 +84,11 @@ ROLES: dict[str, tuple[str | None, str]] = {
     "stratum": (
         None,
         "stratum strata layer geology geologycode geologicalunit formation soil soiltype rocktype lithology material "
-        "地层 土层 岩性 土名 岩土名称 土层名称",
+        "地层 土层 岩性 土名 土样名称 岩土名称 土层名称",
     ),
     "description": (None, "description soildescription sampledescription specimendescription 描述"),
-    "remark": (None, "notes note remark remarks comment comments sampletype specimentype state preparation 备注"),
+    "remark": (None, "notes note remark remarks comment comments 备注"),
+    "state": (None, "state type sampletype specimentype samplestate specimenstate preparation 状态"),
     "ignored": (None, "stage stageno no date 序号"),
 }
 STRENGTHS = ("shear", "major", "deviator", "cohesion", "friction", "undrained")
@@ -96,12 +98,15 @@ _BY_SPELLING = {spelling: role for role, (_, spellings) in ROLES.items() for spe
 _AT_FAILURE = r"at[ _]*(?:failure|peak)|failure|peak|maximum|峰值|破坏时?"
 _EFFECTIVE = r"['′’ʹ´`]|eff|prime|有效"
 _WORDS = re.compile("|".join([*conditions.WORDS.values(), _AT_FAILURE, r"effective|prime|eff\b|有效"]), re.IGNORECASE)
-_METHODS = re.compile(r"(?:hand |field |lab )?vane|triaxial|shear ?box|(?<!un)drained|直剪|三轴|十字板", re.IGNORECASE)
+_METHODS = re.compile(
+    r"(?:hand |field |lab )?vane|triaxial|shear ?box|(?<!un)drained|直剪|三轴|十字板|(?:固结)?快剪|固快|慢剪",
+    re.IGNORECASE,
+)
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _OF_PROGRESS = ("pct", "percent", "s", "min")
 _PEAK = dict.fromkeys(("p", "pk", "f", "max"), INTACT)
 _PAST_PEAK = dict.fromkeys(("r", "res"), RESIDUAL) | dict.fromkeys(("cv", "cs", "crit", "ult"), CRITICAL)
-_IN_TOTAL = dict.fromkeys(("u", "uu", "cu", "q", "cq", "total", "快剪", "固快", "固结快剪"), TOTAL)
+_IN_TOTAL = dict.fromkeys(("u", "uu", "cu", "q", "cq", "total", "undrained"), TOTAL)
 _DRAINED = _PEAK | _PAST_PEAK | {"rem": REMOULDED}
 # What may follow a strength's name, and the condition that it stands for.
 _SUBSCRIPTS = {
@@ -166,6 +171,8 @@ def _named(blank: Column, name: str, unit: str) -> Column | None:
     if methods and role not in (*STRENGTHS, "normal", "minor"):
         return None
     condition = _SUBSCRIPTS[role][subscript] if subscript else INTACT
+    if "快" in name and role in ("cohesion", "friction") and condition == INTACT:  # a quick shear test
+        condition = TOTAL
     if condition == TOTAL and blank.effective:
         condition = INTACT
     return replace(blank, role=role, unit=unit, condition=condition, method=" ".join([*methods, subscript]).strip())
@@ -196,7 +203,8 @@ def column(index: int, cell: Cell) -> Column:
     stated = [part for part in parts if units.is_unit(part)]
     asides = [part for part in parts if plain(part) and part not in stated]
     unit = stated[-1] if stated else ""
-    found = _with_unit(blank, " ".join([bare, *asides]), unit) if asides else None
+    spelled_out = _BRACKETS.sub(lambda inside: f" {' '.join(part for part in asides if part in inside[1])} ", text)
+    found = _with_unit(blank, spelled_out, unit) if asides else None
     if found is None and (found := _with_unit(blank, bare, unit)):
         # What is left in brackets is a unit, though not a known one, or it sets this column apart from its like.
         asides = [part for part in asides if (_parsed(plain(part)) or ("",))[0] != found.role]

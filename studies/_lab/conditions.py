@@ -5,6 +5,7 @@ Strengths in different conditions are different quantities, and are never mixed.
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 
 from .._file.spelling import plain
 
@@ -16,17 +17,18 @@ WORDS = {
     RESIDUAL: r"residual(?![ _-]*(?:soil|clay))|残余",
     CRITICAL: r"critical[ _-]*state|constant[ _-]*volume|post[ _-]*peak|(?:fully[ _-]*)?softened|ultimate",
     REMOULDED: r"re-?mou?ld(?:ed)?|(?:re-?)?compacted|re-?constituted|(?<!un)(?<!un-)disturbed"
-    r"|重塑|(?<![未不])扰动|击实",
-    INTACT: r"un-?disturbed|intact|原状|[未不]扰动",
+    r"|重塑土?样?|(?<![未不])扰动|击实",
+    INTACT: r"un-?disturbed|intact|原状土?样?|[未不]扰动",
 }
 _CODES = {
-    INTACT: "u ud und undist i nat natural insitu asreceived peak p 峰值 天然",
-    REMOULDED: "r rm rem remo rc rec recomp recon d dist",
+    INTACT: "u ut tw u100 ut100 tube block blk core ud und undist i nat natural insitu asreceived peak p 峰值 天然",
+    REMOULDED: "r rm rem remo rc rec recomp recon d dist b lb bulk bag",
     RESIDUAL: "res resid",
 }
 _DENIED = re.compile(r"\b(?:not?|non)[ -]+\w+", re.IGNORECASE)
-_BOTH = re.compile(r"(?:peak|intact|undisturbed|峰值|原状)\w* *(?:and|&|/|\+|和|与|及)", re.IGNORECASE)
-_ASIDE = re.compile(r"(?:strength|su|cu|value|vane)\b.*\d|\b(?:slightly|possibly|partly)\b", re.IGNORECASE)
+_FIRST, _AND = r"(?:peak|intact|undisturbed|峰值|原状)", r" *(?:and|&|/|\+|和|与|及) *"
+_BOTH = re.compile(rf"{_FIRST}{_AND}|{_AND}{_FIRST}", re.IGNORECASE)
+_ASIDE = re.compile(r"(?:strength|su|cu|value|vane)\b.{0,40}\d|\b(?:slightly|possibly|partly)\b", re.IGNORECASE)
 
 
 def named(text: str) -> str | None:
@@ -36,17 +38,22 @@ def named(text: str) -> str | None:
     return None if _BOTH.search(text) else next(found, None)
 
 
+@lru_cache(maxsize=1024)
 def remarked(text: str) -> str | None:
     """As `named`, for free text, which may only be quoting another test's result."""
-    return None if _ASIDE.search(text) else named(text)
+    peak = INTACT if re.match(r"\W*(?:peak|峰值)", text, re.IGNORECASE) else None
+    return None if _ASIDE.search(text) else named(text) or peak
+
+
+def known_code(text: str) -> str | None:
+    return next((condition for condition, codes in _CODES.items() if plain(text) in codes.split()), None)
 
 
 def coded(text: str) -> str | None:
     """For a cell that holds nothing but a condition. One that is not known is a condition of its own."""
-    if (spelled := plain(text)) in ("", "na", "unknown", "notstated", "notknown"):
+    if plain(text) in ("", "na", "unknown", "notstated", "notknown"):
         return None
-    known = next((condition for condition, codes in _CODES.items() if spelled in codes.split()), None)
-    return known or named(text) or "-".join(text.casefold().split())
+    return known_code(text) or named(text) or "-".join(text.casefold().split())
 
 
 @dataclass(frozen=True)
@@ -69,6 +76,7 @@ _OTHER_TESTS = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def shearing(text: str) -> Shearing:
     text = text.upper()
     code = match.groupdict("") if (match := _TRIAXIAL.search(text)) else {}

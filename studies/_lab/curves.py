@@ -4,16 +4,22 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+
+import numpy as np
 
 from .samples import Lab
 
-SHORT_CURVE, LONG_CURVE = 3, 5  # readings
+SHORT_CURVE, LONG_CURVE, DENSE_CURVE = 3, 5, 8  # readings
 STEADY = 0.1  # how far one test's confining stress may drift
 EARLY = 0.75  # a first reading is below this share of the peak, where repeated failures are not
-RESTART = 0.5  # a strain that falls below this share of its greatest starts another test
-MOSTLY = 0.8
+UNLOADED = 0.4  # the same, where little else bears it out
+FIRST_STRAIN = 0.5  # a first strain is below this share of the last
+RESTART = 0.2  # a strain that falls back to this share of its range starts another test, and is no unloading loop
+IN_ORDER = 0.6  # the least correlation of strain with order, in a test with unloading loops
+MOST, NEARLY_ALL = 0.5, 0.8  # of the rows
+NOISE, SWINGS = 0.05, 3.0  # a smooth curve's usual step: this share of its range, or this many ranges over its length
 
 
 @dataclass(frozen=True)
@@ -28,29 +34,44 @@ class Reading:
 
 
 def short_of_peak(lab: Lab, readings: Sequence[Reading]) -> set[int]:
-    """The lines to leave out: none, unless these are curves."""
+    """The lines to leave out: none, unless these are curves.
+
+    The greatest of several failures would be an unsafe choice, so peaks are taken only where there is no doubt.
+    """
     tracked = any(not math.isnan(reading.progress) for reading in readings)
     runs = list(_tests(readings, tracked=tracked))
-    curves = [run for run in runs if _is_curve(run, tracked=tracked)]
-    if not curves:
+    suspects = [run for run in runs if len(run) >= SHORT_CURVE and (_advances(run) if tracked else _climbs(run))]
+    if not suspects:
         return set()
-    if 2 * sum(map(len, curves)) < len(readings):
-        lab.notes.append(
-            f"the rows from line {curves[0][0].line} rise like readings along a curve, but each was taken as a "
-            "failure: if they are readings, keep only the peak"
-        )
+    shaped, line = [run for run in suspects if _is_curve(run)], suspects[0][0].line
+    if not (tracked and _share(shaped, readings) >= NEARLY_ALL):
+        if (
+            _share(suspects, readings) >= NEARLY_ALL
+            if tracked
+            else _share(filter(_from_rest, suspects), readings) > MOST
+        ):
+            remedy = "head their strain column 'strain at failure'" if tracked else "name each in a sample column"
+            raise lab.refusal(
+                "these rows look like readings along a stress–strain curve: keep only each peak"
+                + ", or add a column of strain" * (not tracked)
+                + f". If they are separate failures, {remedy}",
+                line,
+            )
+        if (tracked and shaped) or _share(suspects, readings) > MOST:
+            lab.notes.append(
+                f"the rows from line {line} rise like readings along a curve, but each was taken as a failure: if they "
+                "are readings, keep only each peak"
+            )
         return set()
-    if not tracked:  # they might be repeated tests in order of strength, whose greatest is no fair choice
-        raise lab.refusal(
-            "these rows rise like readings along a stress–strain curve: add a strain or displacement column, or keep "
-            "only each peak. If they are separate failures, name each in a sample column",
-            curves[0][0].line,
-        )
     peaks = [max(run, key=lambda reading: reading.response) for run in runs]
     note = f"the {len(readings)} rows are readings along {len(runs)} curve(s), and only each one's peak was used"
     rising = sum(len(run) > 1 and peak is run[-1] for peak, run in zip(peaks, runs, strict=True))
     lab.notes.append(note + f" ({rising} still rose at the last reading)" * bool(rising))
     return {reading.line for reading in readings} - {peak.line for peak in peaks}
+
+
+def _share(runs: Iterable[Sequence[Reading]], readings: Sequence[Reading]) -> float:
+    return sum(map(len, runs)) / len(readings)
 
 
 def _tests(readings: Sequence[Reading], *, tracked: bool) -> Iterator[list[Reading]]:
@@ -61,9 +82,8 @@ def _tests(readings: Sequence[Reading], *, tracked: bool) -> Iterator[list[Readi
     for own in specimens.values():
         levels = _levels(own)
         # The effective stress wanders in an undrained test, and then it tells no test from another.
-        held = all(map(_steady, levels)) and 2 * sum(len(each) for each in levels if len(each) >= SHORT_CURVE) > len(
-            own
-        )
+        long = (level for level in levels if len(level) >= SHORT_CURVE)
+        held = all(map(_steady, levels)) and _share(long, own) > MOST
         for level in levels if held or not tracked else [own]:
             yield from _restarted(level, tracked=tracked)
 
@@ -81,7 +101,8 @@ def _restarted(readings: Sequence[Reading], *, tracked: bool) -> Iterator[list[R
     run, furthest = [readings[0]], -math.inf
     for before, reading in itertools.pairwise(readings):
         furthest = max(furthest, before.progress)
-        if (reading.progress < RESTART * furthest) if tracked else (reading.line > before.line + 1):
+        back = min(run[0].progress + RESTART * (furthest - run[0].progress), FIRST_STRAIN * furthest)
+        if reading.progress < back if tracked else reading.line > before.line + 1:
             yield run
             run, furthest = [], -math.inf
         run.append(reading)
@@ -93,23 +114,44 @@ def _steady(run: Sequence[Reading], drift: float = STEADY) -> bool:
     return max(stresses) - min(stresses) <= drift * abs(max(stresses)) + 1
 
 
-def _mostly_rises(values: Sequence[float]) -> bool:
-    steps = [after - before for before, after in itertools.pairwise(values)]
-    return sum(step >= 0 for step in steps) >= MOSTLY * len(steps) and values[-1] > values[0]
+def _has_one_peak(values: Sequence[float]) -> bool:
+    steps, peak, noise = np.diff(values), int(np.argmax(values)), NOISE * np.ptp(values)
+    return bool(noise and (steps[:peak] >= -noise).all() and (steps[peak:] <= noise).all())
 
 
-def _is_curve(run: Sequence[Reading], *, tracked: bool) -> bool:
+def _is_smooth(values: Sequence[float]) -> bool:
+    """Many readings may hold noise, or an unloading loop."""
+    usual = np.ptp(values) * max(NOISE, SWINGS / len(values))
+    return _has_one_peak(values) or (len(values) >= DENSE_CURVE and np.median(np.abs(np.diff(values))) < usual)
+
+
+def _climbs(run: Sequence[Reading]) -> bool:
     responses = [reading.response for reading in run]
-    ascent = responses[: responses.index(max(responses)) + 1]
-    if len(run) < SHORT_CURVE or not _mostly_rises(ascent):
+    return responses[0] < EARLY * max(responses) and _is_smooth(responses)
+
+
+def _from_rest(run: Sequence[Reading]) -> bool:
+    """Repeated tests in order of strength climb too, but not from so low."""
+    return len(run) > SHORT_CURVE and run[0].response < UNLOADED * max(reading.response for reading in run)
+
+
+def _advances(run: Sequence[Reading]) -> bool:
+    """Whether the strain grows as it does in one test."""
+    strains = [reading.progress for reading in run if not math.isnan(reading.progress)]
+    if len(strains) < SHORT_CURVE or strains[-1] <= strains[0]:
         return False
-    early = ascent[0] < EARLY * ascent[-1]
-    if not tracked:
-        return early and len(run) > SHORT_CURVE and len(ascent) >= SHORT_CURVE
-    if not _mostly_rises([reading.progress for reading in run]) or run[0].progress > RESTART * run[-1].progress:
+    looped = len(strains) >= DENSE_CURVE and np.corrcoef(strains, range(len(strains)))[0, 1] > IN_ORDER
+    if strains != sorted(strains) and not (looped and _from_rest(run)):
         return False
     if _steady(run):
-        return early or len(run) >= LONG_CURVE
-    # Failures under a rising stress also grow in strength, but not in their ratio to that stress.
+        return len(run) >= LONG_CURVE or strains[0] <= FIRST_STRAIN * strains[-1]
+    # Failures under a rising stress also grow in strength and in strain, but not in their ratio to that stress.
     ratios = [reading.response / max(reading.confining, 1.0) for reading in run]
-    return len(run) >= LONG_CURVE and ratios[0] < EARLY * max(ratios)
+    return len(run) > SHORT_CURVE and ratios[0] < EARLY * max(ratios) and _is_smooth(ratios)
+
+
+def _is_curve(run: Sequence[Reading]) -> bool:
+    responses = [reading.response for reading in run]
+    if _has_one_peak(responses):
+        return len(run) >= LONG_CURVE or _climbs(run)
+    return len(run) >= DENSE_CURVE and _from_rest(run)

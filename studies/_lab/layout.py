@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ from .conditions import INTACT
 from .samples import REPORTED, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, listed
 
 MOST_NAMED = 100
+LONGEST_SUBSCRIPT = 3
 _STRESSES = ("normal", "minor", "middle", "pore")
 _READS = {
     SHEAR_BOX: ("normal", "shear", "pore", "cohesion", "friction"),
@@ -53,30 +55,44 @@ def of(lab: Lab, columns: Sequence[Column]) -> Layout:
         columns = [replace(c, role="undrained") if c.role == "shear" and c.condition != INTACT else c for c in columns]
     by_condition: dict[str, dict[str, Column]] = {INTACT: {}}
     for found in columns:
-        if found.role and found.role not in ("ignored", "remark"):
+        if found.role and found.role not in ("ignored", "remark", "state"):
             chosen = by_condition.setdefault(found.condition, {})
             chosen[found.role] = _preferred(lab, chosen[found.role], found, columns) if found.role in chosen else found
     stresses = {role: found for role, found in by_condition[INTACT].items() if role in _STRESSES}
     series = [each for condition, own in by_condition.items() for each in _series(lab, condition, stresses | own)]
+    # With no column of c′ it would be taken as zero, so no column that might hold it may be unknown.
+    bare = [each for each in series if each.test == REPORTED and "cohesion" not in each.columns]
+    if bare and (doubtful := [c for c in columns if not c.role and re.search("pa\\b|n/m+[2²]|psi", c.heading, re.I)]):
+        series = [each for each in series if each not in bare]
+        if not series:
+            raise lab.refusal(
+                "is not known, and no column holds c′: name it c, or remove it", column=doubtful[0].heading
+            )
+    if not series:
+        raise lab.refusal("has no columns that make a result together: give stresses and strengths the same qualifier")
     shared = {
         role: found
         for own in reversed(by_condition.values())
         for role, found in own.items()
         if role not in (*STRENGTHS, *_STRESSES)
     }
-    layout = Layout(series, shared, [found for found in columns if found.role in (None, "remark")])
+    layout = Layout(series, shared, [found for found in columns if found.role in (None, "remark", "ignored", "state")])
     if unknown := [f"'{found.heading}'" for found in columns if found.heading and not found.role]:
         lab.notes.append(f"these columns are not known, and were left out: {listed(unknown, MOST_NAMED)}")
     used = layout.numeric
     if spare := [f"'{found.heading}'" for found in columns if found.measure and found not in used]:
         lab.notes.append(f"these columns were not used: {listed(spare, MOST_NAMED)}")
+    if qualified := [f"'{c.heading}'" for c in used if len(c.method) > LONGEST_SUBSCRIPT and c.condition == INTACT]:
+        lab.notes.append(
+            f"these columns were read as they stand, with no correction for their method: {listed(qualified)}"
+        )
     return layout
 
 
 def _preferred(lab: Lab, first: Column, second: Column, columns: Sequence[Column]) -> Column:
     """One of two columns for the same thing, where there is a reason to choose it."""
     if not first.measure:
-        return second if plain(first.heading) in ("id", "name", "label", "time", "reading", "type") else first
+        return second if plain(first.heading) in ("id", "name", "label", "time", "reading", "step") else first
     # An effective σ3 must not be paired with a total σ1, or the other way about.
     principal = [{c.effective for c in columns if c.role == role} for role in ("minor", "major")]
     paired = first.role not in ("minor", "major") or all(True in marks for marks in principal if marks)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from . import conditions, strata
-from .conditions import INTACT, REMOULDED, RESIDUAL
+from .conditions import INTACT, REMOULDED, RESIDUAL, TOTAL
 from .samples import DENSITY, DRAINED, Lab, Sample, counted, listed
 
 _PREFERRED = (INTACT, REMOULDED)
@@ -80,7 +80,11 @@ def of_one_kind(lab: Lab, samples: Sequence[Sample], test: str | None, condition
             f"the {len(kept)} {used if used != INTACT else 'intact or unmarked'} sample(s) were used; conditions are "
             f"never mixed, so these were left out: {_census(others)} (see --condition)"
         )
-    if used != INTACT:
+    if used == TOTAL:
+        lab.notes.append(
+            "these c and φ are in total stress, where a layer takes c′ and φ′: use su, or effective stresses"
+        )
+    elif used != INTACT:
         lab.notes.append(
             f"these are {used} results, which need not be the peak strength or weight of the ground in place"
         )

@@ -12,7 +12,8 @@ from typing import Any
 
 from tunnelrisk.reliability import InputError
 
-from .columns import Column, as_header
+from . import conditions
+from .columns import STRENGTHS, Column, as_header, column
 from .numbers import Cell
 from .samples import MOST_ROWS, Lab
 
@@ -38,16 +39,34 @@ class Sheet:
     title: str
 
 
+def _under_banners(columns: list[Column], above: list[Cell]) -> list[Column]:
+    """The columns with what a first row of headings adds, where "Peak" and "Residual" each span several."""
+    banners = [str(cell).strip() for cell in above] + [""] * len(columns)
+    if sum(map(bool, banners)) < 2 or not any(map(conditions.named, banners)):
+        return columns
+    found, spanning = [], None
+    for own, banner in zip(columns, banners, strict=False):
+        spanning = conditions.named(banner) if banner else spanning
+        if not own.heading:
+            found.append(column(own.index, banner))
+        else:
+            found.append(replace(own, condition=spanning) if spanning and own.role in STRENGTHS else own)
+    return found
+
+
 def _sheet(lab: Lab, rows: Iterable[Row], delimiter: str, title: str = "") -> Sheet | None:
     remaining = iter(rows)
+    above: list[Cell] = []
     for _, cells in itertools.islice(remaining, HEADER_WITHIN):
         if columns := as_header(cells):
+            columns = _under_banners(columns, above)
             body = list(
                 itertools.islice((row for row in remaining if any(str(cell).strip() for cell in row[1])), MOST_ROWS + 1)
             )
             if len(body) > MOST_ROWS:
                 raise lab.refusal(f"has more than the limit of {MOST_ROWS:,} rows: split it")
             return Sheet(columns, body, delimiter, title)
+        above = cells
         if len(filled := [str(cell) for cell in cells if str(cell).strip()]) <= TITLE_CELLS:
             title = " ".join([title, *filled])[-LONGEST_TITLE:]
     return None

@@ -8,6 +8,7 @@ from functools import lru_cache
 
 from .._file.spelling import plain
 
+LONGEST = 1000  # characters of a description, of which only the start matters
 _MATERIAL = (
     r"(?:clay|silt|sand|gravel|cobble|boulder|peat|topsoil|loam|loess|marl|chalk|shale|slate|schist|gneiss|coal|tuff"
     r"|granite|basalt|dolerite|dolomite|andesite|rhyolite|diorite|granodiorite|gabbro|quartzite|phyllite|marble"
@@ -15,11 +16,13 @@ _MATERIAL = (
 )
 _LESSER = r"(?:band|lens|pocket|layer|parting|lamina|seam|bed|fragment|clast|trace|inclusion|nodule|vein|infill|size)"
 # In "clay shale" the last word is the material, and in "SAND and GRAVEL" both are.
-_NAME = rf"\b{_MATERIAL}(?: {_MATERIAL})*\b"
+_NAME = rf"\b{_MATERIAL}(?: {_MATERIAL}\b(?! is| are))*\b"
 _JOINED = re.compile(rf"{_NAME}(?:(?: ?[/&-] ?| and (?:\w+y )*){_NAME})*", re.IGNORECASE)
 _BEFORE_LESSER = re.compile(rf"\b(?:with|containing|including|occasional|rare|some|trace|{_LESSER}\w* of)\b", re.I)
 _RIGHT_BEFORE_LESSER = re.compile(rf"\b{_LESSER}\w* of (?:[\w-]+,? ){{0,4}}$", re.IGNORECASE)
 _AFTER_LESSER = re.compile(rf"[ -](?:is|are|content|fraction|matrix|{_LESSER}(?:e?s|d|e)?)\b", re.IGNORECASE)
+# Loggers leave out the full stop, as in "sandy CLAY Gravel is fine".
+_SENTENCE_END = re.compile(r"[.;](?!\d)|(?<=[A-Z]{4}) (?=[A-Z][a-z]+ (?:is|are)\b)")
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
 
 
@@ -47,35 +50,33 @@ def _materials(text: str) -> frozenset[str]:
 
 
 def _principal(description: str) -> _Principal:
-    """The first material in capitals, as BS 5930 writes it, or else the first that is no lesser part."""
-    sentences = re.split(r"[.;](?!\d)", " ".join(_BRACKETS.sub(" ", description).split()))
+    text = " ".join(_BRACKETS.sub(" ", description[:LONGEST]).split())
+    sentences = _SENTENCE_END.split(text)
     for sentence in sentences:
-        found = [
-            match
-            for match in _JOINED.finditer(sentence)
-            if not _RIGHT_BEFORE_LESSER.search(sentence[: match.start()])
-            and not (_AFTER_LESSER.match(sentence, match.end()) and _is_lesser(sentence, match))
-        ]
-        main = [match for match in found if not _BEFORE_LESSER.search(sentence[: match.start()])]
-        capitals = [match for match in found if _in_capitals(match[0]) and not sentence.isupper()]
-        # A formation's name may lead, as in "THANET SAND: stiff CLAY".
-        if len(capitals) > 1 and re.match(r"[A-Z ]*(?::| [-–] )", sentence[capitals[0].end() :]):
-            capitals = capitals[1:]
-        if (
-            main
-            and main[0] not in capitals
-            and capitals
-            and _BEFORE_LESSER.search(sentence, main[0].end(), capitals[0].start())
-        ):
-            capitals = []
-        if match := next(iter(capitals or main), None):
+        if match := _principal_in(sentence):
             return _Principal(_materials(_in_capitals(match[0]) or match[0]), sentence[: match.end()])
+        if re.search(r"[a-z] [A-Z]{4,}\b", sentence) and "MADE GROUND" not in sentence:
+            break  # it is one that is not known here, such as TILL
     return _Principal(frozenset(), _BEFORE_LESSER.split(sentences[0])[0])
 
 
+def _principal_in(sentence: str) -> re.Match[str] | None:
+    """The first material in capitals, as BS 5930 writes it, or else the first that is no lesser part."""
+    found = [match for match in _JOINED.finditer(sentence) if not _is_lesser(sentence, match)]
+    first = next((match for match in found if not _BEFORE_LESSER.search(sentence[: match.start()])), None)
+    capitals = [match for match in found if _in_capitals(match[0]) and not sentence.isupper()]
+    if len(capitals) > 1 and re.match(r"[A-Z ]*(?::| [-–] )", sentence[capitals[0].end() :]):
+        return capitals[1]  # a formation's name leads, as in "THANET SAND: stiff CLAY"
+    if not capitals or (first and _BEFORE_LESSER.search(sentence, first.end(), capitals[0].start())):
+        return first
+    return capitals[0]
+
+
 def _is_lesser(sentence: str, match: re.Match[str]) -> bool:
-    """A bare "Sand layer" names a stratum, where "sand layers" in a longer text are part of one."""
-    return sentence[match.end() :].strip().casefold() not in ("layer", "bed", "beds")
+    before, after = sentence[: match.start()], sentence[match.end() :]
+    # A closing "layer" names the stratum itself, as in "Upper sand layer".
+    whole = after.strip().casefold() in ("layer", "bed", "beds")
+    return bool(_RIGHT_BEFORE_LESSER.search(before) or (_AFTER_LESSER.match(after) and not whole))
 
 
 def _in_capitals(text: str) -> str:

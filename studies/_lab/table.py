@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from .._file.spelling import plain
-from . import conditions, numbers, units
+from . import conditions, numbers, table_conditions, units
 from .columns import Column, as_header
 from .layout import Layout
 from .samples import Lab
@@ -17,7 +17,7 @@ from .sheets import Row, Sheet
 SUMMARIES = {"mean", "average", "avg", "median", "total", "sum", "sd", "std", "stdev", "stddev", "standarddeviation"}
 SUMMARIES |= {"min", "max", "minimum", "maximum", "cov", "count", "平均", "平均值", "合计"}
 
-_RANGE = re.compile(r"([0-9][0-9.,]*) *(?:[-–—~～]|to) *[0-9][0-9.,]*(.*)")
+_RANGE = re.compile(r"([0-9][0-9.,]*) *m? *(?:[-–—~～]|to) *[0-9][0-9.,]*(.*)")
 
 
 @dataclass(frozen=True)
@@ -45,10 +45,13 @@ def entries(lab: Lab, sheet: Sheet, layout: Layout, stress_unit: str | None) -> 
     cells_by_line = ((row[0], cell) for row in rows for cell in _numeric(row, columns))
     mark = numbers.decimal_mark(lab, cells_by_line, point_is_usual=sheet.delimiter != ";")
     values = _values(lab, rows, columns, mark, stress_unit)
-    titles, found = _titles(sheet), []
+    table_conditions.spelled_out(rows, layout)
+    titles, found = table_conditions.titles(sheet), []
     for (line, cells), row in zip(rows, values, strict=True):
         labels = {role: _label(cells[c.index]) for role, c in layout.shared.items() if not c.measure}
-        condition = _condition(labels, [cells[c.index] for c in layout.prose]) or titles[line]
+        typed = (str(cells[c.index]) for c in layout.prose if c.role == "state")
+        labels.setdefault("method", next(filter(conditions.is_test_type, typed), ""))
+        condition = table_conditions.of_row(layout, labels, cells, titles[line])
         # Only its order matters, so its unit does not, and either decimal mark will do.
         progress = numbers.read(labels.pop("progress", "").replace(",", "."), ".")
         found.append(Entry(line, row, labels, condition, abs(progress[0]) if progress else math.nan))
@@ -63,31 +66,6 @@ def _numeric(row: Row, columns: Sequence[Column]) -> list[numbers.Cell]:
     """The row's cells in these columns. Of a range of depths, the top."""
     cells = [(row[1][found.index], found.role) for found in columns]
     return [_RANGE.sub(r"\1\2", c) if role == "depth" and isinstance(c, str) else c for c, role in cells]
-
-
-def _condition(labels: Mapping[str, str], prose: Sequence[numbers.Cell]) -> str | None:
-    texts = [*prose, *(labels.get(role, "") for role in ("sample", "specimen", "method", "description"))]
-    said = {
-        conditions.remarked(text) for text in texts if isinstance(text, str) and not numbers.is_number(text) and text
-    }
-    said.add(stated := conditions.coded(labels.get("condition", "")))
-    return (
-        conditions.RESIDUAL
-        if conditions.RESIDUAL in said
-        else stated or next((c for c in conditions.WORDS if c in said), None)
-    )
-
-
-def _titles(sheet: Sheet) -> dict[int, str | None]:
-    """For each line, the condition that the last title above it names, as in a block headed "Remoulded"."""
-    found, condition = {}, conditions.remarked(sheet.title)
-    for line, cells in sheet.rows:
-        filled = [cell for cell in cells if str(cell).strip()]
-        if len(filled) == 1 and isinstance(title := filled[0], str) and not numbers.is_number(title):
-            peak = conditions.INTACT if re.match(r"\W*(?:peak|峰值)", title, re.IGNORECASE) else None
-            condition = conditions.remarked(title) or peak or condition
-        found[line] = condition
-    return found
 
 
 def _meanings(columns: Sequence[Column]) -> list[Column]:

@@ -67,6 +67,7 @@ def _origins(entries: Sequence[Entry], columns: Layout) -> list[_Origin]:
     naming = next((role for role in ("sample", "specimen") if role in columns.shared), None)
     cohesions = [series.columns.get("cohesion") for series in columns.series]
     found: list[_Origin] = []
+    first = 0  # of the rows that share a name
     for entry in entries:
         labels, depth = entry.labels, entry.value(columns.shared.get("depth"))
         specimen, method = labels.get("specimen", ""), labels.get("method", "")
@@ -86,12 +87,16 @@ def _origins(entries: Sequence[Entry], columns: Layout) -> list[_Origin]:
             name, before = getattr(origin, naming), getattr(found[-1], naming)
             unnamed = staged and not labels[naming] and all(math.isnan(entry.value(c)) for c in cohesions)
             if unnamed or (name and name.casefold() == before.casefold()):
-                origin = _continued(origin, found[-1], staged=staged)
+                # A blank beside a repeated name is like the sample's first row, and not like a residual one above.
+                condition = found[-1 if unnamed else first].condition if staged else ""
+                origin = _continued(origin, found[-1], condition)
+            else:
+                first = len(found)
         found.append(origin)
     return found
 
 
-def _continued(origin: _Origin, above: _Origin, *, staged: bool) -> _Origin:
+def _continued(origin: _Origin, above: _Origin, condition: str) -> _Origin:
     if origin.borehole.casefold() not in ("", above.borehole.casefold()):
         return origin
     if origin.depth not in (None, above.depth):
@@ -103,7 +108,7 @@ def _continued(origin: _Origin, above: _Origin, *, staged: bool) -> _Origin:
         origin.sample or above.sample,
         origin.specimen or above.specimen,
         origin.method or above.method,
-        origin.condition or (above.condition if staged else ""),
+        origin.condition or condition,
     )
 
 

@@ -112,7 +112,9 @@ def fitted(lab: Lab, samples: Sequence[Sample], top: float | None) -> Strength:
         zero = f"the best line falls to zero at a depth of {shallowest - free.start / free.gradient:.3g} m"
         if line.start + reach * _errors(line, depth - start, su).start >= -floor:
             line = _best(depth - start, su, floor / float(line.at(depth - start).max()))
-            notes.append(f"{zero}, so the layer's line is held at {line.start:.2g} kPa at its top")
+            notes.append(
+                f"the best line has next to no strength at the top, so it is held at {line.start:.2g} kPa there"
+            )
         elif top is None:
             start, line = shallowest, free
             notes.append(f"{zero}, so this layer cannot start at the surface: it starts at its first sample")
