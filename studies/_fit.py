@@ -50,7 +50,7 @@ def fit(
         raise lab.refusal(str(fault)) from None
     _check_trend(lab, test, trend, top)
     selected = selection.in_place(lab, boreholes, depths, stratum)
-    samples = selection.of_one_kind(lab, selected, UNDRAINED if trend else test, condition)
+    samples = selection.of_one_kind(lab, selected, UNDRAINED if trend else test or None, condition)
     test, stages = test or samples[0].test, Stages.of(samples)
     fits, supported = _envelopes(stages)
     if trend:

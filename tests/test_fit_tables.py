@@ -47,6 +47,9 @@ def table(header, rows):
         ("Stiff CLAY, sand-sized shells", "clay", "sand"),
         ("Firm grey ALLUVIUM, sand lenses", "alluvium", "sand"),
         ("Stiff sandy TILL. Gravel of sandstone.", "till", "gravel|sandstone"),
+        ("Firm CLAY", "clay", "boulder clay"),
+        ("Stiff Boulder Clay", "clay|boulder clay", "boulders"),
+        ("dense clay-rich sand", "sand", "clay"),
         ("Upper Sands", "sand|upper", "lower"),
         ("粉质黏土夹粉砂", "黏土|粉质黏土", "粉砂|砂"),
     ],
@@ -180,9 +183,11 @@ def test_only_each_curves_peak_is_a_failure(tmp_path, header, rows):
     assert means(result)["friction_angle"] == pytest.approx(30) and said(result, "3 curve(s), and only each one's peak")
 
 
-def test_curves_without_their_strains_are_refused(tmp_path):
+def test_curves_without_their_strains_or_stresses_are_refused(tmp_path):
     with pytest.raises(studies.InputError, match=r"line 2.*only each peak"):
         fit(tmp_path, table("sigma_n,tau", readings(lambda s, n, k: (s, s * k))))
+    with pytest.raises(studies.InputError, match=r"line 3.*every reading"):
+        fit(tmp_path, table("strain,sigma3,sigma1", readings(lambda s, n, k: (n, "" if n else s, s + 9 + s * k))))
 
 
 def logged(rows):

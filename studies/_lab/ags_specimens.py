@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from . import conditions
 from .ags_rows import Groups, Record
-from .conditions import INTACT, REMOULDED, Shearing
+from .conditions import CRITICAL, INTACT, REMOULDED, RESIDUAL, Shearing
 from .samples import EXTENSION
 
 _KEYS = ("LOCA_ID", "SAMP_TOP", "SAMP_REF", "SAMP_TYPE", "SAMP_ID")
@@ -87,18 +87,16 @@ class Specimens:
             return "ring-shear"
         if general == "TRIG" and shearing.consolidated:  # whose su is that at the laboratory's pressure
             return "consolidated"
-        if (
-            criterion := conditions.named(row.get("TREG_FCR", ""))
-        ) == conditions.RESIDUAL or criterion == conditions.CRITICAL:
+        if (criterion := conditions.named(row.get("TREG_FCR", ""))) and criterion in (RESIDUAL, CRITICAL):
             return criterion
         heading = f"{general}_COND"
         stated = conditions.named(self._groups.meaning(row, heading)) or conditions.coded(row.get(heading, ""))
         # Laboratories fill in the condition by default, and mark the odd remoulded specimen beside it.
-        marks = (test_type, row.get("SPEC_REF", ""), row.get(f"{group}_TESN", ""))
-        prose = (row.get(each, "") for each in ("SPEC_PREP", "SHBG_CONS", f"{general}_REM", f"{group}_REM"))
-        if REMOULDED in map(conditions.named, marks):
+        marks = (row.get(each, "") for each in ("SPEC_REF", f"{group}_TESN", "SPEC_PREP", "SHBG_CONS"))
+        prepared = {conditions.remarked(text) for text in (test_type, *marks)}
+        if REMOULDED in prepared and stated in (None, INTACT):
             return REMOULDED
-        remarked = {conditions.remarked(text) for text in prose}
+        remarked = prepared | {conditions.remarked(row.get(f"{each}_REM", "")) for each in (general, group)}
         disturbed = row.get("SAMP_TYPE", "").upper() in _DISTURBED_SAMPLES and INTACT not in remarked
         return stated or (REMOULDED if REMOULDED in remarked or disturbed else INTACT)
 

@@ -66,9 +66,8 @@ def of_one_kind(lab: Lab, samples: Sequence[Sample], test: str | None, condition
         raise lab.refusal(f"has no {asked} results to fit here, only {_census(samples)}: choose another --condition")
     if test is None:
         present = dict.fromkeys(sample.test for sample in candidates)
-        kinds = (
-            max((in_best_condition([s for s in candidates if s.test == kind]) for kind in present), key=_merit)[0].test,
-        )
+        offers = [in_best_condition([s for s in candidates if s.test == kind]) for kind in present]
+        kinds = (max(offers, key=_merit)[0].test,)
         if others := [sample for sample in samples if sample.test not in (*kinds, DENSITY)]:
             lab.notes.append(
                 f"kinds of test are not mixed unasked, so these samples were left out: {_census(others)} (see --test)"

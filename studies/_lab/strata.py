@@ -20,7 +20,9 @@ _NAME = rf"\b{_MATERIAL}(?: {_MATERIAL}\b(?! is| are))*\b"
 _JOINED = re.compile(rf"{_NAME}(?:(?: ?[/&-] ?| and (?:\w+y )*){_NAME})*", re.IGNORECASE)
 _BEFORE_LESSER = re.compile(rf"\b(?:with|containing|including|occasional|rare|some|trace|{_LESSER}\w* of)\b", re.I)
 _RIGHT_BEFORE_LESSER = re.compile(rf"\b{_LESSER}\w* of (?:[\w-]+,? ){{0,4}}$", re.IGNORECASE)
-_AFTER_LESSER = re.compile(rf"[ -](?:is|are|content|fraction|matrix|{_LESSER}(?:e?s|d|e)?)\b", re.IGNORECASE)
+_AFTER_LESSER = re.compile(
+    rf"[ -](?:is|are|content|rich|bound|free|fraction|matrix|{_LESSER}(?:e?s|d|e)?)\b", re.IGNORECASE
+)
 # Loggers leave out the full stop, as in "sandy CLAY Gravel is fine".
 _SENTENCE_END = re.compile(r"[.;](?!\d)|(?<=[A-Z]{4}) (?=[A-Z][a-z]+ (?:is|are)\b)")
 _BRACKETS = re.compile(r"[(\[（]([^()\[\]（）]*)[)\]）]")
@@ -98,7 +100,7 @@ def matches(stratum: Stratum, wanted: str) -> bool:
         return any(plain(head).removesuffix("层").endswith((plain(wanted), f"{plain(wanted)}土")) for head in heads)
     principals = [_principal(text) for text in texts]
     materials = next((found.materials for found in principals if found.materials), frozenset())
-    if _JOINED.fullmatch(wanted.strip()):
+    if _JOINED.fullmatch(wanted.strip()) and not any(" " in name for name in re.findall(_NAME, wanted.casefold())):
         return _materials(wanted) <= materials
     # Formations and origins, such as (LONDON CLAY) or MADE GROUND, stand in brackets, in capitals or on their own.
     labels = _BRACKETS.findall(stratum.description) + re.findall(r"\b[A-Z][A-Z ]+\b", stratum.description)

@@ -53,6 +53,8 @@ def read(lab: Lab, sheet: Sheet, stress_unit: str | None) -> None:
     used: set[int] = set()
     for series in columns.series:
         results = [_result(entry, origin, series) for entry, origin in zip(entries, origins, strict=True)]
+        if series.test in (SHEAR_BOX, TRIAXIAL) and len(columns.series) == 1:
+            _check_readings(lab, results)
         results = [found for found in results if _is_given(found, series)]
         used.update(found.entry.line for found in results)
         _gather(lab, _failures(lab, results, series), series, columns)
@@ -132,6 +134,15 @@ def _result(entry: Entry, origin: _Origin, series: Series) -> _Result:
 def _is_given(found: _Result, series: Series) -> bool:
     angle = found.entry.value(series.columns.get("friction"))
     return not (math.isnan(found.confining + found.response) and math.isnan(angle))
+
+
+def _check_readings(lab: Lab, results: Sequence[_Result]) -> None:
+    """Where only a curve's first reading has its confining stress, that reading would pass for a failure."""
+    readings = [found for found in results if not math.isnan(found.entry.progress) and found.entry.values]
+    bare = [found.entry.line for found in readings if math.isnan(found.confining)]
+    if len(bare) > curves.MOST * len(readings):
+        problem = "has no normal or confining stress: give it for every reading of a curve, or keep only each peak"
+        raise lab.refusal(problem, bare[0])
 
 
 def _failures(lab: Lab, results: Sequence[_Result], series: Series) -> list[_Result]:
