@@ -18,6 +18,7 @@ from ._file.overrides import parse_value
 from ._file.table import nearest
 from ._fit_append import add_layer
 from ._grid import parse_values
+from ._interrupts import raise_if_pressed, watched
 from ._output import files, terminal
 from ._provenance import versions
 from ._reproduce import PAPERS
@@ -280,12 +281,18 @@ def _pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]
 @contextmanager
 def _workers(jobs: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
     console, checkpoint = Console(stderr=True), out / CHECKPOINT if out else None
-    with (
-        terminal.progress_bar(console) as progress,
-        Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers,
-    ):
+    with terminal.progress_bar(console) as show:
+
+        def progress(name: str, done: int, planned: int) -> None:
+            raise_if_pressed()
+            show(name, done, planned)
+
         try:
-            yield workers
+            with Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers:
+                try:
+                    yield workers
+                finally:
+                    raise_if_pressed()
         except KeyboardInterrupt:
             hint = "The same command goes on from here." if out else "With --out DIR, finished work is kept."
             print(f"\nStopped. {hint}", file=sys.stderr)
@@ -328,7 +335,10 @@ def main() -> None:
     logger.handlers = [logging.StreamHandler()]
     logger.setLevel(logging.INFO)
     try:
-        _app()
+        with watched():
+            _app()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except (InputError, NoAnswer) as error:
         label, status = ("Error", BAD_INPUT) if isinstance(error, InputError) else ("No answer", NO_ANSWER)
         print(terminal.literal(f"{label}: {error}.").plain, file=sys.stderr)

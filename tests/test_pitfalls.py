@@ -178,7 +178,7 @@ def test_the_users_openturns_settings_change_nothing_and_are_left_alone():
         "SobolSequence-InitialSeed": "7",
         "OptimizationAlgorithm-DefaultMaximumAbsoluteError": "10",
         "OptimizationAlgorithm-DefaultMaximumConstraintError": "10",
-        "GaussianProcessFitter-OptimizeParameters": "false",
+        "Cobyla-DefaultRhoBeg": "2",
         "LeastSquaresMetaModelSelection-ErrorThreshold": "0.5",
     }
     ours, shown = answers(), ot.Log.Flags()
@@ -188,4 +188,4 @@ def test_the_users_openturns_settings_change_nothing_and_are_left_alone():
         assert answers() == ours
         assert {key: ot.ResourceMap.Get(key) for key in theirs} == theirs and ot.Log.Flags() == shown
     finally:
-        ot.ResourceMap.Reload()
+        ot.ResourceMap.Reset()

@@ -85,7 +85,7 @@ class Replicates:
     @property
     def misled(self) -> bool:
         """Whether most replicates found no failure. The mean then hangs on a few, and may be far too low."""
-        return 2 * np.count_nonzero(self.values) <= len(self.values)
+        return 2 * self.values.count(0) >= len(self.values)
 
     def extend(self, limit: int, cov: float) -> Estimate:
         """Replicate until the precision is `cov`, or about `limit` evaluations are spent."""
