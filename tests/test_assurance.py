@@ -52,7 +52,7 @@ def test_a_small_region_that_nothing_leads_to_is_not_ruled_out():
 
 
 def test_subset_simulation_that_is_led_astray_keeps_the_truth_in_its_interval():
-    study = studies.load(tomllib.loads(RISING_WATER), {"analysis.max_evaluations": 400_000})
+    study = studies.load(tomllib.loads(RISING_WATER), {"analysis.max_evaluations": 200_000})
     weighted = studies.run(study, method="importance").checks["roof"].pf
     assert weighted == pytest.approx(6.3e-8, rel=0.15)
     found = [studies.run(study, method="subset", seed=seed).checks["roof"] for seed in range(1, 9)]

@@ -97,6 +97,9 @@ def _by_weighting(model: Model, count: Count, points: list[DesignPoint]) -> Esti
     if 1 / (best.pf * model.cov**2) < min(model.left, model.affordable(30, 0, 10**7)):
         step = "Two methods for rare failures did not agree, so Monte Carlo decides."
         return replace(count.extend(count.samples + model.left, model.cov), steps=(step,), _points=tuple(points))
+    if check and levels.misled and check.pf < best.pf:  # which is no evidence either way
+        warning = "most runs of subset simulation found no failure, so no second method confirms this answer"
+        return replace(best, status=Status.UNCONFIRMED, warnings=(*best.warnings, warning))
     return _unconfirmed(best, other)
 
 
@@ -134,9 +137,6 @@ def _unconfirmed(found: Estimate, other: Estimate | None) -> Estimate:
         warning = "no second method could check this answer: raise max_evaluations"
         status = found.status if found.status == Status.BUDGET_SPENT else Status.UNCONFIRMED
         return replace(found, status=status, warnings=(*found.warnings, warning))
-    if not other.pf:  # which is no evidence either way
-        warning = f"'{other.method}' found no failure, so no second method confirms this answer"
-        return replace(found, status=Status.UNCONFIRMED, warnings=(*found.warnings, warning))
     ends = [end for estimate in (found, other) for end in estimate.interval or (estimate.pf,)]
     warning = (
         f"'{found.method}' gives {found.pf:.3g} but '{other.method}' gives {other.pf:.3g}. The higher is reported, "
