@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-THROWN = "Exiting on SIGINT"
+THROWN = ("Interruption in ", "Exiting on SIGINT")  # from a call's wrapper, or quoted by C++ that caught it first
 
 
 class _Deferral:
@@ -45,7 +45,7 @@ def recognised() -> Iterator[None]:
     try:
         yield
     except (RuntimeError, TypeError) as error:
-        if THROWN in str(error):
+        if any(words in str(error) for words in THROWN):
             raise KeyboardInterrupt from None
         raise
 

@@ -78,7 +78,7 @@ def test_a_solver_that_openturns_calls_is_stopped_at_once(default_handler):
 )
 def test_openturns_error_for_it_is_never_taken_for_a_failed_search_or_fit(monkeypatch, method, owner, name):
     def interrupted(*_):
-        raise RuntimeError("Interruption in OT::Function::operator (): InterruptionException : Exiting on SIGINT")
+        raise RuntimeError("Interruption in OT::Function::operator ()(OT::Sample const &) const")
 
     monkeypatch.setattr(getattr(ot, owner), name, interrupted)
     inputs = Inputs(dict.fromkeys("uv", Variable("gumbel", mean=0, sd=1)))
