@@ -13,6 +13,7 @@ from scipy.special import ndtr, ndtri
 from ._errors import InputError
 from ._interrupts import deferred
 from ._normal import Array
+from ._openturns import evaluated
 
 FAMILIES = ("normal", "lognormal", "uniform", "beta", "gumbel", "weibull", "gamma", "triangular")
 
@@ -37,8 +38,7 @@ class Family:
         x, tail = np.empty_like(z), np.maximum(ndtr(-np.abs(z)), 1e-300)
         for upper_tail in (False, True):
             if (chosen := (z > 0) == upper_tail).any():
-                with deferred():
-                    x[chosen] = np.asarray(self._openturns.computeQuantile(tail[chosen], upper_tail))[:, 0]
+                x[chosen] = evaluated(self._openturns.computeQuantile, tail[chosen], upper_tail)[:, 0]
         return x
 
     def to_normal(self, x: float) -> float:

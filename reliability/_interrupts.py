@@ -3,16 +3,21 @@
 For the length of each call OpenTURNS installs a handler that throws a C++ exception. That comes out as a
 `RuntimeError`, or aborts the process. In Python code that it calls, a `KeyboardInterrupt` is likewise turned or lost.
 
-Only a signal that every thread blocks is kept from that handler, which takes the owner of the process: the command
-line does it. Blocking it here would send it to some other thread, where the throw always aborts.
+Merely to block the signal would send it to some other thread, where the throw always aborts. The command line, which
+owns its process, blocks it in every thread. In any other program the long calls are shielded by `aside`.
 """
 
 import signal
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 THROWN = ("Interruption in ", "Exiting on SIGINT")  # from a call's wrapper, or quoted by C++ that caught it first
 
@@ -78,6 +83,43 @@ def allowed() -> Iterator[None]:
         yield
     finally:
         deferral.open = False
+
+
+def aside(function: Callable[P, T]) -> Callable[P, T]:
+    """Run long work in OpenTURNS on another thread, while the main one waits for the signal.
+
+    Linux offers a signal to the main thread first, and one that is waited for meets no handler.
+    """
+
+    @wraps(function)
+    def shielded(*args: P.args, **kwargs: P.kwargs) -> T:
+        outcome: Future[T] = Future()
+        waiting, caller = threading.Event(), threading.get_ident()
+
+        def work() -> None:
+            waiting.wait()
+            try:
+                outcome.set_result(function(*args, **kwargs))
+            except BaseException as error:
+                outcome.set_exception(error)
+            # If a Ctrl-C has ended the wait already, this signal stays pending and stands in for it.
+            signal.pthread_kill(caller, signal.SIGINT)
+
+        with deferred():
+            if sys.platform != "linux" or not callable(_handler()):
+                return function(*args, **kwargs)
+            if signal.SIGINT in signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT}):
+                return function(*args, **kwargs)
+            try:
+                (thread := threading.Thread(target=work)).start()
+                waiting.set()
+                signal.sigwait({signal.SIGINT})
+                thread.join()
+            finally:
+                signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT})
+            return outcome.result()
+
+    return shielded
 
 
 def start_trackers() -> None:

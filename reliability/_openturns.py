@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ._interrupts import deferred
+from ._interrupts import aside, deferred
 from ._normal import Array
 
 # OpenTURNS' own defaults, for the settings of its ResourceMap that the algorithms used here read.
@@ -43,6 +43,7 @@ SETTINGS = {
     "TNC-DefaultRescale": 1.3,
     "TNC-DefaultStepmx": 10.0,
 }
+FEW_ROWS = 200  # these take less time than starting a thread would
 _KINDS = {bool: "Bool", int: "UnsignedInteger", float: "Scalar", str: "String"}
 
 
@@ -65,12 +66,17 @@ def openturns(rng: np.random.Generator | None = None) -> Iterator[Any]:
         yield ot
 
 
-def evaluated(function: Any, u: Array) -> Array:
+def evaluated(function: Any, u: Array, *options: object) -> Array:
     """An OpenTURNS function's value at each row."""
+
+    def values() -> Array:
+        return np.array(function(u, *options))
+
     with deferred():
-        return np.array(function(u))
+        return aside(values)() if len(u) > FEW_ROWS else values()
 
 
+@aside
 def latin_hypercube(rng: np.random.Generator, count: int, dimension: int) -> Array:
     """A fresh design in the unit cube. Without the first flag, OpenTURNS reuses one pairing of the strata."""
     with openturns(rng) as ot:

@@ -11,9 +11,11 @@ from . import _surface
 from ._errors import NoAnswer
 from ._estimate import prepare
 from ._inputs import Inputs
+from ._interrupts import aside
 from ._limit_state import LimitState, Margin
 from ._methods import chaos
 from ._model import Model
+from ._normal import Array
 from ._openturns import latin_hypercube, openturns
 from ._workers import Workers
 
@@ -45,15 +47,20 @@ def sobol_indices(
     margins = np.concatenate([cheap.margins(u) for u in (a, b)] + [cheap.margins(np.where(g, b, a)) for g in groups])
     if not np.isfinite(margins).all() or margins.std() == 0:
         raise NoAnswer("the margin has no finite, non-zero variance to share out: leave out the Sobol' indices")
+    names = [" + ".join(np.array(list(inputs.variables))[group]) for group in groups]
+    return dict(zip(names, _jansen(margins, size, len(groups), model.rng("bootstrap")), strict=True))
+
+
+@aside
+def _jansen(margins: Array, size: int, groups: int, rng: np.random.Generator) -> list[SobolIndex]:
     with openturns() as ot:
         outputs = ((margins - margins.mean()) / margins.std())[:, None]
-        algorithm = ot.JansenSensitivityAlgorithm(ot.Sample(len(outputs), len(groups)), outputs, size)
+        algorithm = ot.JansenSensitivityAlgorithm(ot.Sample(len(outputs), groups), outputs, size)
         algorithm.setUseAsymptoticDistribution(False)
-    with openturns(model.rng("bootstrap")):
+    with openturns(rng):
         first = _with_interval(algorithm.getFirstOrderIndices(), algorithm.getFirstOrderIndicesInterval())
         total = _with_interval(algorithm.getTotalOrderIndices(), algorithm.getTotalOrderIndicesInterval())
-    names = [" + ".join(np.array(list(inputs.variables))[group]) for group in groups]
-    return {name: SobolIndex(*alone, *joint) for name, alone, joint in zip(names, first, total, strict=True)}
+    return [SobolIndex(*alone, *joint) for alone, joint in zip(first, total, strict=True)]
 
 
 def _with_interval(values: Any, interval: Any) -> list[tuple[float, tuple[float, float]]]:

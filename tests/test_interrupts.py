@@ -86,6 +86,29 @@ def test_openturns_error_for_it_is_never_taken_for_a_failed_search_or_fit(monkey
         estimate(lambda x: 5 - x["u"] + 0.2 * (x["v"] - 1) ** 2, inputs, method=method)
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="rests on how Linux delivers signals")
+def test_one_within_a_long_call_leaves_a_program_with_other_threads_alive(python):
+    script = """
+import os, signal, threading, time
+import openturns as ot
+from tunnelrisk.reliability import Inputs, Variable, estimate
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+threading.Thread(target=threading.Event().wait, daemon=True).start()
+def press(x):
+    time.sleep(0.2)
+    os.kill(os.getpid(), signal.SIGINT)
+    print("sent")
+    return x
+ot.GaussianProcessFitter.run = lambda fitter: ot.PythonFunction(1, 1, press)([0.0])
+try:
+    estimate(lambda x: 3 - x["u"], Inputs({"u": Variable("normal", mean=0, sd=1)}), method="kriging")
+except KeyboardInterrupt:
+    print("stopped")
+"""
+    assert python(script).split() == ["sent", "stopped"]
+
+
 def test_a_sweep_stopped_inside_openturns_exits_130_and_goes_on_to_the_same_answer(cli):
     Path("s.toml").write_text(STUDY)
     stopped = command(PRESS_IN_A_SEARCH + "cli.main()", *SWEEP, "--jobs", "1", "--out", "out")

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from .. import _surface
 from .._errors import NoAnswer
+from .._interrupts import aside
 from .._model import Model
 from .._normal import Array
 from .._openturns import evaluated, latin_hypercube, openturns
@@ -19,6 +20,7 @@ MOST_ROUNDS = 6
 MOST_TERMS = 400
 
 
+@aside
 def _fit(u: Array, margins: Array) -> Any:
     """The expansion with the least leave-one-out error over the degrees."""
     n, scale = u.shape[1], float(margins.std()) or 1.0

@@ -10,7 +10,7 @@ from scipy.special import ndtr, ndtri
 
 from .. import _design_points, _surface
 from .._errors import NoAnswer
-from .._interrupts import recognised
+from .._interrupts import aside, recognised
 from .._mixture import Mixture
 from .._model import Model
 from .._normal import Array, directions
@@ -30,6 +30,7 @@ FEWEST_COUNTED = 20  # of a costly solver, for which no affordable number could 
 class _Process:
     lengths: Array
 
+    @aside
     def __init__(self, u: Array, margins: Array, previous: "_Process | None") -> None:
         kept = _apart(u)
         self.scale, n = float(margins.std()) or 1.0, u.shape[1]
@@ -57,6 +58,7 @@ class _Process:
             self.mean = partial(_scaled, result.getMetaModel(), self.scale)
             self._conditional = ot.GaussianProcessConditionalCovariance(result)
 
+    @aside
     def sd(self, u: Array) -> Array:
         with openturns() as ot:
             variance = np.asarray(self._conditional.getConditionalMarginalVariance(ot.Sample(u)))[:, 0]
