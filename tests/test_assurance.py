@@ -67,7 +67,7 @@ def test_no_failure_gives_no_limit_below_that_of_counting_every_solve(method, co
 
 
 def test_kriging_that_sees_only_failures_claims_no_more_than_it_counted():
-    found = estimate(LimitState(lambda x: -1 - x["u"] ** 2, cost=1), TWO)
+    found = estimate(LimitState(lambda x: -1 - x["u"] ** 2, cost=1), Inputs({"u": U}))
     assert found.status == Status.ALL_FAILED and found.interval[0] < 0.025 ** (1 / found.evaluations)
 
 
