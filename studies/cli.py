@@ -16,7 +16,9 @@ from tunnelrisk.reliability import METHODS, InputError, NoAnswer, Workers
 
 from ._file.overrides import parse_value
 from ._file.table import nearest
+from ._fit_append import add_layer
 from ._grid import parse_values
+from ._interrupts import raise_if_pressed, watched
 from ._output import files, terminal
 from ._provenance import versions
 from ._reproduce import PAPERS
@@ -174,7 +176,14 @@ def _fit(
     test: Annotated[str | None, typer.Option(help="shear-box, triaxial, drained (both), undrained or density.")] = None,
     borehole: Annotated[list[str] | None, typer.Option(help="Keep this borehole; may be repeated.")] = None,
     depth: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Keep these depths, in m.")] = None,
-    stratum: Annotated[str | None, typer.Option(help="Keep strata with this code, or these words.")] = None,
+    stratum: Annotated[str | None, typer.Option(help="Keep this principal soil or rock, formation or code.")] = None,
+    condition: Annotated[str | None, typer.Option(help="intact, remoulded or residual. They are never mixed.")] = None,
+    trend: Annotated[
+        bool, typer.Option("--trend", help="Fit su as a line in depth, and the scatter about it.")
+    ] = False,
+    top: Annotated[
+        float | None, typer.Option(metavar="DEPTH", help="The layer's top, in m, where the line of --trend starts.")
+    ] = None,
     refit: Annotated[bool, typer.Option("--refit", help="Fit the stages; ignore the laboratory's c and phi.")] = False,
     envelope: Annotated[str, typer.Option(help="auto, mohr-coulomb or power-law.")] = "auto",
     predictive: Annotated[bool, typer.Option("--predictive", help="Widen the scatter for few samples.")] = False,
@@ -182,6 +191,7 @@ def _fit(
     unit_weight: Annotated[float | None, typer.Option(help="In kN/m3, in place of the file's.")] = None,
     sheet: Annotated[str | None, typer.Option(help="The sheet of a workbook.")] = None,
     name: Annotated[str, typer.Option(help="The layer's name.")] = "soil",
+    add_to: Annotated[Path | None, typer.Option(metavar="STUDY", help="Add the layer to this study file.")] = None,
     as_json: AsJson = False,
     out: Out = None,
 ) -> None:
@@ -195,6 +205,9 @@ def _fit(
         boreholes=borehole or (),
         depths=(depths[0], depths[1]) if depths else None,
         stratum=stratum,
+        condition=condition,
+        trend=trend,
+        top=top,
         refit=refit,
         envelope=envelope,
         predictive=predictive,
@@ -203,6 +216,8 @@ def _fit(
         sheet=sheet,
         name=name,
     )
+    if add_to:
+        print(terminal.literal(add_layer(result, add_to)).plain, file=sys.stderr)
     _deliver(result, as_json, out)
 
 
@@ -266,12 +281,18 @@ def _pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]
 @contextmanager
 def _workers(jobs: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
     console, checkpoint = Console(stderr=True), out / CHECKPOINT if out else None
-    with (
-        terminal.progress_bar(console) as progress,
-        Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers,
-    ):
+    with terminal.progress_bar(console) as show:
+
+        def progress(name: str, done: int, planned: int) -> None:
+            raise_if_pressed()
+            show(name, done, planned)
+
         try:
-            yield workers
+            with Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers:
+                try:
+                    yield workers
+                finally:
+                    raise_if_pressed()
         except KeyboardInterrupt:
             hint = "The same command goes on from here." if out else "With --out DIR, finished work is kept."
             print(f"\nStopped. {hint}", file=sys.stderr)
@@ -314,7 +335,10 @@ def main() -> None:
     logger.handlers = [logging.StreamHandler()]
     logger.setLevel(logging.INFO)
     try:
-        _app()
+        with watched():
+            _app()
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except (InputError, NoAnswer) as error:
         label, status = ("Error", BAD_INPUT) if isinstance(error, InputError) else ("No answer", NO_ANSWER)
         print(terminal.literal(f"{label}: {error}.").plain, file=sys.stderr)

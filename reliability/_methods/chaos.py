@@ -9,9 +9,10 @@ from scipy.special import ndtri
 
 from .. import _surface
 from .._errors import NoAnswer
+from .._interrupts import aside
 from .._model import Model
 from .._normal import Array
-from .._openturns import latin_hypercube, openturns
+from .._openturns import evaluated, latin_hypercube, openturns
 from .._result import Estimate
 
 SPREAD = 1.8  # of the design: a chaos is accurate only where it is sampled, and failure lies in the tail
@@ -19,6 +20,7 @@ MOST_ROUNDS = 6
 MOST_TERMS = 400
 
 
+@aside
 def _fit(u: Array, margins: Array) -> Any:
     """The expansion with the least leave-one-out error over the degrees."""
     n, scale = u.shape[1], float(margins.std()) or 1.0
@@ -41,7 +43,7 @@ def _fit(u: Array, margins: Array) -> Any:
 
 
 def _evaluate(expansions: list[Any], u: Array) -> Array:
-    return np.hstack([scale * np.asarray(expansion(u)) for expansion, scale in expansions])
+    return np.hstack([scale * evaluated(expansion, u) for expansion, scale in expansions])
 
 
 def fitted(model: Model) -> _surface.Surface:
