@@ -60,8 +60,13 @@ def entry(solver: str) -> Callable[[F], F]:
 
 
 class _Announcer(event.Listener):
+    def __init__(self) -> None:
+        self.said: set[str] = set()
+
     def on_start(self, happening: Any) -> None:
-        if message := _announcements.get(happening.data["dispatcher"]):
+        # A solver may have several entries, and says so once.
+        if (message := _announcements.get(happening.data["dispatcher"])) and message not in self.said:
+            self.said.add(message)
             logging.getLogger("tunnelrisk").info(message)
 
     def on_end(self, happening: Any) -> None:

@@ -9,8 +9,10 @@ from ._model import BudgetSpent, Model
 from ._normal import REACH, Array, axes, directions, pf_from_beta
 from ._result import DesignPoint
 from ._search import search
+from ._tangents.leads import leads, modes
+from ._tangents.surface import Tangents
 
-MOST_SEARCHES = 16
+MOST_SEARCHES, GUIDED_SEARCHES = 16, 3
 NEGLIGIBLE = 1e-3  # of the likeliest point's probability
 
 
@@ -25,6 +27,9 @@ def of_each_mode(model: Model) -> list[DesignPoint]:
 def find(model: Model) -> list[DesignPoint]:
     """The design points, likeliest first. A cheap solver is also scouted far out in all directions."""
     points = of_each_mode(model)
+    if (guide := model.limit_state.guide) and isinstance(surface := guide._surface, Tangents):
+        ends = (search(model, lead.point.u) for lead in modes(surface, leads(surface))[:GUIDED_SEARCHES])
+        points = _distinct([*points, *filter(None, ends)])
     if model.limit_state.costly or (points and points[0].beta <= 0):
         return points
     with contextlib.suppress(BudgetSpent):

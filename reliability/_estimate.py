@@ -97,7 +97,8 @@ def _by_method(model: Model, method: str) -> Estimate:
     if method == "auto" and model.limit_state.costly and model.limit_state.nearby:
         with contextlib.suppress(NoSlope):
             return tangents.run(model)
-    return importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
+    found = importlib.import_module(f"._methods.{method.replace('-', '_')}", __package__).run(model)
+    return tangents.compared_with_survey(model, found)
 
 
 def _deterministic(model: Model, method: str) -> Estimate:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import hashlib
+import logging
 import zlib
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -68,6 +69,11 @@ class Model:
         if purpose not in self._streams:
             self._streams[purpose] = np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
         return self._streams[purpose]
+
+    def tell(self, stage: str, pf: float | None = None) -> None:
+        """Log the stage and the present estimate, for whoever shows progress."""
+        known = f"; pf ≈ {pf:.2g}" if pf else ""
+        logging.getLogger("tunnelrisk.progress").debug(f"{self.limit_state.name}: {stage}{known}")
 
     def affordable(self, seconds: float, least: int, most: int) -> int:
         """About as many evaluations as take so long, within limits."""

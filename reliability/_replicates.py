@@ -39,6 +39,7 @@ def sample(model: Model, method: str, size: int, design: Callable[[], Array]) ->
             cov = math.sqrt((np.var(counts, ddof=1) + 1 / 12) / len(counts)) / float(np.mean(counts))
             interval = lognormal_interval(failures / samples, cov, len(counts) - 1)
         history.append((model.evaluations, failures / samples, *interval))
+        model.tell("counting failures", failures / samples)
         missing = math.ceil(len(counts) * min((cov / model.cov) ** 2 - 1, 1e9))
         model.planned = model.evaluations + min(missing * size, model.left)
         room = max(ROUND_VALUES // (size * model.dimension), 1)

@@ -49,6 +49,11 @@ class Workers:
         self.reused = 0
         """The number of blocks that came from earlier work in the checkpoint."""
 
+    @property
+    def cores(self) -> int:
+        """How many of this machine's cores a task that is run alone may use."""
+        return self._jobs or os.cpu_count() or 1
+
     def __enter__(self) -> Workers:
         return self
 

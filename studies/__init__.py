@@ -5,6 +5,9 @@
 >>> result.checks["roof"].pf  # doctest: +SKIP
 """
 
+from . import _interrupts  # noqa: F401  It must come before NumPy.
+
+# isort: split
 from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
 from ._calibrate import calibrate

@@ -69,7 +69,7 @@ def calibrate(
         members=members,
         partial_factors=factors,
         warnings=distinct(warnings),
-        _cores=workers._jobs or 2,
+        _cores=workers.cores,
         _studies=tuple(given),
         _options={"vary": vary, "weights": weights, "fractile": fractile},
     )
@@ -115,7 +115,7 @@ def _calibrated(
     if support <= 0:
         point = {name: value for name, value in point.items() if name != case.support_name}
     try:
-        factor = case.check.safety_factor(case, support, workers._jobs or 2)
+        factor = case.check.safety_factor(case, support, workers.cores)
     except SolveError as reason:
         factor = None
         warnings.append(f"{case.name}: no safety factor gives the target, as {reason}")

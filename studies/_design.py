@@ -14,7 +14,6 @@ from tunnelrisk.reliability import (
     Part,
     SystemEstimate,
     Workers,
-    any_failure,
     beta_from_pf,
     pf_from_beta,
 )
@@ -26,7 +25,7 @@ from ._file.sections import Risk
 from ._narrowing import Narrowing
 from ._output.table import SYSTEM
 from ._result import distinct
-from ._run import joined, with_analysis
+from ._run import joined, series, with_analysis
 from ._run_result import figure
 from ._study import Source, Study
 
@@ -86,7 +85,8 @@ def design(
     system, low, narrowed = _both_systems(study, beta, workers)
     least, least_low, governing = system.least(), low.least() if low else None, system.curves[system.governing]
     warnings = [*study.warnings, *assumed, *(text for curve in system.curves.values() for text in curve.warnings)]
-    support, interval, confirmed, parts, least_cost, blows = None, None, None, {}, None, []
+    support, interval, confirmed, least_cost, blows = None, None, None, None, []
+    parts: dict[str, Part] = {}
     charted, step = system, _step(least, least_low)
     if math.isfinite(least):
         own = governing.least(beta)
@@ -118,7 +118,7 @@ def design(
         },
         least_cost=least_cost,
         warnings=distinct(warnings, narrowed),
-        _cores=workers._jobs or 2,
+        _cores=workers.cores,
         _studies=(study,),
     )
 
@@ -129,7 +129,8 @@ def _rescaled(found: Estimate, curve: Curve, support: float) -> Estimate:
 
 def _both_systems(study: Study, beta: float, workers: Workers) -> tuple[_System, _System | None, list[str]]:
     """By the safe-side bounds and by the others, refined while only the others find that any support will do."""
-    cases, narrowing, found = designable(study), Narrowing(study, beta), {}
+    cases, narrowing = designable(study), Narrowing(study, beta)
+    found: dict[str, Curve] = {}
     finer = cases
     while finer:
         cases |= finer
@@ -179,7 +180,7 @@ def _confirmed(
     for _ in range(MOST_CONFIRMATIONS if step else 1):
         support = _rounded(support, step, math.ceil) or 0.0
         parts = {name: each.afresh(support, workers) for name, each in system.curves.items()}
-        found = any_failure(parts, study.inputs, seed=study._document.analysis.seed, workers=workers)
+        found = series(study, parts, workers)
         if beta_from_pf((found.interval or (found.pf,))[0]) >= beta - CONFIRMED_WITHIN:
             return support, parts, found
         tried, support = support, support + curve.capacity(beta) - curve.capacity(found.beta)

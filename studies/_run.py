@@ -62,7 +62,7 @@ def run(
         system=system,
         system_low=system_low,
         warnings=distinct(warnings, system.warnings if system else ()),
-        _cores=workers._jobs or 2,
+        _cores=workers.cores,
         _studies=(study,),
         _options={"sobol": sobol},
     )
@@ -109,4 +109,13 @@ def estimated(case: Case, state: LimitState, workers: Workers, *, seed_offset: i
 
 
 def joined(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate | None:
-    return any_failure(parts, study.inputs, seed=study._document.analysis.seed, workers=workers) if parts else None
+    return series(study, parts, workers) if parts else None
+
+
+def series(study: Study, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate:
+    """A block that found no failure adds no doubt where a static bound covers it."""
+    document, counted = study._document, dict(parts)
+    for name, part in parts.items():
+        if not part.estimate.pf and document.checks[name].is_within(document):
+            counted[name] = replace(part, estimate=replace(part.estimate, interval=(0.0, 0.0)))
+    return any_failure(counted, study.inputs, seed=document.analysis.seed, workers=workers)

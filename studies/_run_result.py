@@ -9,6 +9,7 @@ from typing import Any, ClassVar
 from tunnelrisk.reliability import (
     Estimate,
     SobolIndex,
+    Status,
     SystemEstimate,
     beta_from_pf,
     pf_from_beta,
@@ -68,8 +69,15 @@ class RunResult(DrawnResult):
         if low > pf_from_beta(target):
             unproven = self._side == "safe" and self.system_low and self.system_low.beta >= target
             return f"{text}. It {'is not shown to meet' if unproven else 'misses'} the target of β = {target:g}."
+        document = self._studies[0]._document
+        counted = (self.checks[name] for name in system.shares if not self._kinds[name].is_within(document))
+        unseen = [found for found in counted if not found.pf]
+        if high > pf_from_beta(target) >= high - sum(found.interval[1] for found in unseen if found.interval):
+            return f"{text}. A check found no failure, but in too few samples to show that β = {target:g} is met."
         if high > pf_from_beta(target):
             return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
+        if any(self.checks[name].status == Status.UNCONFIRMED for name in system.shares):
+            return f"{text}. That is within the target of β = {target:g}, but unconfirmed: see the warnings."
         if self._side == "unsafe":
             return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
         return f"{text}. It meets the target of β = {target:g}."

@@ -161,7 +161,7 @@ def _supports(study: Study) -> tuple[dict[str, Any], Sequence[str]]:
     answers: dict[str, Any] = {}
     warnings = list(study.warnings)
     for case in study._cases():
-        solved = solve_case(case, brief=True)
+        solved = solve_case(case, brief=True, cores=1)
         keys = ("required_support", "required_support_low", "max_settlement")
         figures = {key: value for key in keys if (value := getattr(solved, key)) is not None} or {
             "margin": solved.margin

@@ -69,7 +69,9 @@ def _options(
 @_app.command("solve")
 def _solve(study: StudyFile, changes: Changes = None, as_json: AsJson = False, out: Out = None) -> None:
     """What does each check need, at mean values?"""
-    _deliver(studies.solve(_load(study, changes)), as_json, out)
+    with terminal.progress_bar(Console(stderr=True)):
+        result = studies.solve(_load(study, changes))
+    _deliver(result, as_json, out)
 
 
 @_app.command("run")

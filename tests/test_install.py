@@ -2,12 +2,15 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from samples import CLAY
 
 from tunnelrisk import studies
+from tunnelrisk.mechanisms import Envelope, Ground, HeldMesh, Layer, Opening
+from tunnelrisk.mechanisms._fe import reference
 from tunnelrisk.reliability import Workers
 
 LAB_FILE = Path(__file__).parent / "fixtures/format-1/shear-box.csv"
@@ -53,6 +56,15 @@ def test_each_analysis_writes_its_answer_and_figures(cli, arguments, key, exact)
 def test_a_trough_is_drawn(cli):
     assert cli("solve", studies.examples()["settlement"], "--out", "out").status == 0
     assert list(Path("out").glob("solve-mechanism*.png"))
+
+
+def test_both_optimisers_bound_a_layered_face():
+    ground = Ground([Layer(18, Envelope.mohr_coulomb(10, 30), 12), Layer(18, Envelope.undrained(60))])
+    deeper = Ground([replace(ground.layers[0], thickness=12.01), ground.layers[1]])
+    bound = HeldMesh.rough(ground, opening := Opening.circle(6, 9), heading=True).solve(ground, opening, static=True)
+    second = next(reference.answers(bound._field.program))
+    assert second.value == pytest.approx(bound._field.answer.value, abs=1e-3)
+    assert bound.nearby(deeper, opening) == pytest.approx(bound.solve(deeper, opening).required_support, abs=0.02)
 
 
 def test_laboratory_files_of_each_kind_are_read(cli):

@@ -166,8 +166,8 @@ def _sweep(
         k = len(pivots) - 1 - step if backward else step
         own = members[starts[k] : starts[k + 1]]
         size, width, one = np.uint64(len(own)), _padded(len(own)), np.uint64(1)
-        for i in range(size):
-            local[i] = vector[np.uint64(own[i])]
+        for m in range(size):
+            local[m] = vector[np.uint64(own[m])]
         for turn in range(pivots[k]):
             i = np.uint64(pivots[k] - 1 - turn if backward else turn)
             row = np.uint64(kept[k]) + i * np.uint64(width)
@@ -183,5 +183,5 @@ def _sweep(
                 local[i] = value
                 for j in range(i + one, size):
                     local[j] -= value * rows[row + j]
-        for i in range(size):
-            vector[np.uint64(own[i])] = local[i]
+        for m in range(size):
+            vector[np.uint64(own[m])] = local[m]

@@ -29,7 +29,7 @@ class Equations:
 
     def balance(self, stresses: Array) -> Array:
         parts = np.einsum("tij,tj->ti", self.blocks, stresses.reshape(-1, 9))
-        return np.bincount(self.rows.ravel() + 1, parts.ravel(), len(self.pressure) + 1)[1:]
+        return np.bincount(self.rows.ravel() + 1, parts.ravel(), len(self.pressure) + 1)[1:].astype(float, copy=False)
 
 
 def _of_those_kept(blocks: Array, rows: Indices, pressure: Array, depths: Array, kept: Mask) -> Equations:

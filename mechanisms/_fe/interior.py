@@ -74,7 +74,7 @@ class _Method:
         self.z[-1] = RELIEF_PRICE
 
     def answer(self) -> Answer:
-        return Answer(self.x, *self.y.tolist(), self.multipliers[self.rank], self.z[:-1])
+        return Answer(self.x, float(self.y[0]), float(self.y[1]), self.multipliers[self.rank], self.z[:-1])
 
     def error(self) -> float:
         """Works out the residuals, and returns the worst of them and the duality gap."""

@@ -27,7 +27,7 @@ HAIR = 1e-6
 
 @dataclass(frozen=True)
 class Answer:
-    """What an optimiser returned, not yet checked: the corners' unknowns, and the multipliers of equations and yield."""
+    """What an optimiser returned, not yet checked: the unknowns, and the multipliers of equations and yield."""
 
     x: Array
     pressure: float

@@ -33,7 +33,7 @@ def answers(program: Program) -> Iterator[Answer]:
     terms = np.column_stack([radii[:, 1], np.ones((corners, 2)), radii[:, 2]])
     circles = matrix(terms, 3 * np.arange(corners)[:, None] + [0, 1, 2, 0], first + np.arange(4), 3 * corners)
     owners = np.repeat(first, np.diff(starts), axis=0)
-    straight = matrix(lines[:, 1:], np.arange(len(lines))[:, None], owners + [0, 1, 3], len(lines))
+    straight = matrix(lines[:, 1:], np.arange(len(lines))[:, None], owners + np.array([0, 1, 3]), len(lines))
     loading = sparse.csr_array(np.column_stack([equations.pressure, program.loads]))
     parts = [[stresses, loading], [-circles, None], [-straight, None], [None, sparse.csr_array([[0.0, -1.0]])]]
     used = np.append(np.column_stack([np.ones((corners, 3), bool), radii[:, 2] > 0]), [True, True])

@@ -33,7 +33,9 @@ def _costly(model: Model) -> Estimate:
     found = replace(found, steps=("The solver is too costly to sample, so a response surface stands in.", *found.steps))
     if lead is None or not lead.settled or not found._points:
         return found
-    found = replace(found, steps=(*found.steps, f"FORM, on the solver's own gradients, gives β ≈ {lead.beta:.1f}."))
+    step = f"FORM, on the solver's own gradients, gives β ≈ {lead.beta:.1f}"
+    step += ", as it follows only the mode that governs at the mean" * (lead.beta > found._points[0].beta + 0.3)
+    found = replace(found, steps=(*found.steps, f"{step}."))
     return _unconfirmed(found, form.run(model)) if found._points[0].beta > lead.beta + 0.3 else found
 
 

@@ -40,6 +40,7 @@ def sample(model: Model, mixture: Mixture, cov: float, limit: int) -> Estimate |
             reached = math.sqrt(max(squares / total**2 - 1 / count, 1 / count**2))
             pf = min(float(total / count), 1.0)
             history.append((model.evaluations, pf, *lognormal_interval(pf, reached)))
+            model.tell("importance sampling", pf)
         size = next_round(model, count, reached, cov, limit)
     return concluded("importance", history, failures, count, precise=reached <= cov) if history else None
 

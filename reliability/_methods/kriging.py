@@ -104,6 +104,7 @@ def _doubt(
         doubt = weights[np.abs(mean) < 2 * sd].sum() / max(weights[far_side].sum(), 1e-300)
         pf, low, high = (min(float(weights @ (mean < way * sd)) / len(u), 1.0) for way in (0, -2, 2))
         history.append((model.evaluations, pf, low, high))
+        model.tell("learning a surface", pf)
         return doubt, _spread_out(u, weights * ndtr(-np.abs(mean) / sd) + 1e-300 * sd / (sd + np.abs(mean)))
     side = 1 if process.mean(np.zeros((1, model.dimension)))[0, 0] > 0 else -1
     u = directions(rng, 3000, model.dimension) * (SAFEST if side > 0 else -WORST)

@@ -35,6 +35,7 @@ class Count:
             self.kept = np.vstack([self.kept, failed[: KEPT_FAILURES - len(self.kept)]])
             interval = binomial_interval(self.failures, self.samples)
             self.history.append((model.evaluations, self.failures / self.samples, *interval))
+            model.tell("counting failures", self.failures / self.samples)
             size = next_round(model, self.samples, self.cov, cov, limit)
         return concluded("monte-carlo", self.history, self.kept, self.samples, precise=self.cov <= cov)
 

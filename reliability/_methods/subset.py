@@ -133,6 +133,7 @@ class Replicates:
         self.first_failures += last.first_failures
         if len(self.values) > 1 or not value:
             self.history.append((self.model.evaluations, float(np.mean(self.values)), *self._interval()))
+            self.model.tell("subset simulation", self.history[-1][1])
 
     def _interval(self) -> tuple[float, float]:
         pf = float(np.mean(self.values))

@@ -95,9 +95,9 @@ def _check(learner: Learner) -> tuple[Checked, list[Facet]]:
     near, deep = failing * (distances > -NEAR), failing * (distances < -DEEP)
 
     def fresh(weights: Array, count: int) -> list[Facet]:
-        count = min(count, np.count_nonzero(weights))
-        chosen = rng.choice(len(weights), count, p=weights / weights.sum(), replace=False) if count else []
-        return learner.solve(pool.places.u[chosen])
+        if not (count := min(count, int(np.count_nonzero(weights)))):
+            return []
+        return learner.solve(pool.places.u[rng.choice(len(weights), count, p=weights / weights.sum(), replace=False)])
 
     learner.tell("checking by fresh solves")
     # Beyond a jump in the margin, most failures lie far from any limit. There only the sign matters.

@@ -115,8 +115,8 @@ class Facet:
         signs = np.where(solved.place.borders[0] > 0, 1.0, -1.0)
         crossed = np.flatnonzero(signs * self.place.borders[0] < 0)
         # A bend lies along the inputs that either plane depends on.
-        weights = sum(g**2 / max(g @ g, 1e-300) for g in (self.gradient, solved.gradient)) + 1e-3
-        squared = max(offset @ (weights * offset), 1e-12)
+        weights = np.sum([g**2 / max(float(g @ g), 1e-300) for g in (self.gradient, solved.gradient)], axis=0) + 1e-3
+        squared = max(float(offset @ (weights * offset)), 1e-12)
         if len(crossed) and excess > self.slope * max(JUMP, SHARPEST_BEND * squared / weights.max()):
             lift = CLEARANCE * (excess + max(self.slope, solved.slope))
             return replace(self, cuts=(*self.cuts, Cut(crossed, signs[crossed], lift)))

@@ -47,7 +47,7 @@ def leads(surface: Tangents) -> list[Lead]:
 
 
 def strays(surface: Tangents, found: Sequence[Lead], places: Places, weights: Array) -> list[Lead]:
-    """A lead amid the failing samples of each plane whose design point was not reached, as if cut and bent it may not."""
+    """With a lead amid the failing samples of each plane that is too cut or bent for its design point to be found."""
     known, extra = {id(lead.facet) for lead in found}, []
     for facet in surface.facets:
         if id(facet) not in known and (pf := (own := weights * (facet(places) < 0)).sum()) > 0:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -49,7 +48,6 @@ class Learner:
         if guide and guide.source and guide.source == state.fingerprint:
             self.surface, self.guide = replace(guide, borrowed=()), replace(guide, own=())
             self._tried = np.vstack([facet.place.u for facet in guide.own])
-            model.evaluations += len(guide.own)
 
     @property
     def index(self) -> float:
@@ -57,6 +55,7 @@ class Learner:
         return self.modes[0].point.beta if self.modes else np.inf
 
     def start(self) -> None:
+        self.model.evaluations += len(self.surface.own)  # those of its own survey
         if self.guide is None:
             self.add(self.solve(np.zeros((1, self.model.dimension))))
             if self.modes:
@@ -110,8 +109,7 @@ class Learner:
 
     def tell(self, stage: str) -> None:
         figure = f"β ≈ {self.index:.2f}" if self.beta is None else f"about {self.capacity:.4g} for β = {self.beta:g}"
-        known = f"; {figure}" * bool(self.modes)
-        logging.getLogger("tunnelrisk.progress").debug(f"{self.model.limit_state.name}: {stage}{known}")
+        self.model.tell(f"{stage}; {figure}" if self.modes else stage)
 
     def at_index(self, beta: float) -> list[DesignPoint]:
         """Where each plane, and each border, would lead at this distance from the origin."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from threadpoolctl import threadpool_limits
 
@@ -16,7 +18,7 @@ from .learning import WINDOW, Learner
 SAFEST = 7.0  # no design point beyond this index is followed
 VOUCHED = 6.0  # the index that is then shown to be exceeded
 WORST = -3.0  # the index that is vouched for where even a solve well beyond it fails
-FORM_AGREES = 0.25  # in β
+FORM_AGREES, MISSED = 0.25, 0.5  # in β
 one_thread = threadpool_limits.wrap(1)  # the products are small, and BLAS would round them by its number of threads
 
 
@@ -56,6 +58,20 @@ def run(model: Model) -> Estimate:
         _failures=resampled(model.rng("kept"), found.pool.places.u[failing], found.pool.weights[failing]),
         _surface=found.surface,
     )
+
+
+def compared_with_survey(model: Model, found: Estimate) -> Estimate:
+    """Another method's estimate, flagged if this limit state's own survey found a likelier failure than it allows."""
+    guided = Learner(model, None)
+    if not guided.surface.own or not found.interval:
+        return found
+    guided.add([])
+    if beta_from_pf(found.interval[1]) < guided.index + MISSED:
+        return found
+    warning = (
+        f"the solver's gradients lead to a failure at β = {guided.index:.2f}, which {found.method} missed: use auto"
+    )
+    return replace(found, status=Status.UNCONFIRMED, warnings=(*found.warnings, warning))
 
 
 def _beyond_reach(learner: Learner) -> Estimate:

@@ -41,7 +41,7 @@ class Pool:
     def capacity(self, margins: Array, beta: float) -> float:
         """What must be added to these margins to give an index."""
         order = np.argsort(margins)
-        place = np.searchsorted(np.cumsum(self.weights[order]), pf_from_beta(beta))
+        place = int(np.searchsorted(np.cumsum(self.weights[order]), pf_from_beta(beta)))
         return -float(margins[order[min(place, len(order) - 1)]])
 
 

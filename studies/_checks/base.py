@@ -59,6 +59,10 @@ class Check(Table, ABC):
         """False if it errs on the unsafe side and the study has no safe-side check of the same collapse."""
         return True
 
+    def is_within(self, document: Document) -> bool:
+        """Whether it can fail only where another check of the study does."""
+        return False
+
     def uses(self, name: str) -> bool:
         """Whether it depends on this input of a table that it reads."""
         return True

@@ -14,7 +14,7 @@ from tunnelrisk.reliability import Workers
 
 from .._case import WEAKENING
 from .._file.table import Fault
-from .base import Solved
+from .base import Check, Solved
 from .support import Array, Solver, SupportCheck, factored, needed
 
 if TYPE_CHECKING:
@@ -22,6 +22,10 @@ if TYPE_CHECKING:
 
     from .._case import Case, Values
     from .._file.document import Document
+
+
+def _is_plain(check: Check) -> bool:
+    return not {"support", "model_factor"} & check.model_fields_set
 
 
 class BlockCheck(SupportCheck):
@@ -45,6 +49,11 @@ class BlockCheck(SupportCheck):
 
     def is_bounded(self, document: Document) -> bool:
         return any(check.mechanism == self.bounded_by for check in document.checks.values())
+
+    def is_within(self, document: Document) -> bool:
+        """No block needs more than a static field does, so long as both have the same support and no model factor."""
+        bounds = [check for check in document.checks.values() if check.mechanism == self.bounded_by]
+        return _is_plain(self) and any(map(_is_plain, bounds))
 
     def verify(self, document: Document, name: str) -> None:
         for index, layer in enumerate(document.layers):

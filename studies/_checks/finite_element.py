@@ -100,7 +100,7 @@ class FiniteElementCheck(SupportCheck):
 
     def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
         least = 0 if "gap" in self.model_fields_set else CHEAP_TRIANGLES
-        refine = partial(self.bounds, case, cores=workers._jobs or 2, least_triangles=least)
+        refine = partial(self.bounds, case, cores=workers.cores, least_triangles=least)
         return held_bounds(case, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
 
 

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 COST = 2.0  # seconds a solve, at the most as a rule
 ENDLESS = 4.0  # times the overburden at the invert: no ground that can be held needs as much
 MOST_MESHES = 3
-MESHED_WINDOW = 1.0  # in β: a mode further behind the likeliest borrows another's mesh
+MESHED_WINDOW = 0.7  # in β: a mode further behind the likeliest borrows another's mesh
 SAME_MESH = 0.75  # the cosine between two design points that one mesh serves
 CERTAIN, NEGLIGIBLE = -4.0, 7.0  # beyond these indices, no finer mesh could change the answer
 LOW_STRENGTHS = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "strength_factor")
@@ -151,7 +151,7 @@ def _unmeshed(case: Case, found: Survey, foci: Sequence[Focus], beta: float | No
 
 
 def _cosine(one: Array, other: Array) -> float:
-    return float(one @ other / max(np.linalg.norm(one) * np.linalg.norm(other), 1e-300))
+    return float(one @ other) / max(math.hypot(*one) * math.hypot(*other), 1e-300)
 
 
 def _packed(refine: Callable[[Values], Bounds], values: Values) -> Array:
