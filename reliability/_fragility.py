@@ -63,11 +63,15 @@ class Fragility:
     def estimate(self, capacity: float) -> Estimate:
         """One point of the curve, in the form that `any_failure` takes."""
         pf, failed = float(self.pf(capacity)), self._demands > capacity
+        interval = lognormal_interval(pf, self._cov(capacity))
+        status = Status.CONVERGED if self.precise else Status.BUDGET_SPENT
+        if not pf and len(self._demands) > 1:  # past its last sample, pf is below that at the curve's far end
+            interval, status = (0.0, pf_from_beta(self.beta + BEYOND)), Status.NO_FAILURES
         return Estimate(
             pf,
-            lognormal_interval(pf, self._cov(capacity)),
+            interval,
             "importance",
-            Status.CONVERGED if self.precise else Status.BUDGET_SPENT,
+            status,
             _failures=resampled(np.random.default_rng(0), self._u[failed], self._weights[failed]),
             _surface=self._surface and _raised(self._surface, capacity),
         )
@@ -179,7 +183,7 @@ def _through_tangents(model: Model, beta: float) -> Fragility:
     mixture = _along(pool.mixture(learner.points or learner.at_index(beta)), beta)
     u, weights = mixture.draw(model.rng("fragility"), min(SURFACE_SAMPLES, pool.MOST_VALUES // model.dimension))
     curve = _from_samples(model, beta, u, weights / len(u), -surface(u)[:, 0])
-    return replace(curve, precise=passed, _surface=surface, _doubt=found.doubt)
+    return replace(curve, precise=passed, _surface=learner.surface.plus(), _doubt=found.doubt)
 
 
 def _through_a_surface(model: Model, beta: float) -> Fragility:

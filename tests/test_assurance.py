@@ -2,6 +2,7 @@
 
 import math
 import tomllib
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from oracles.problems import sf
 from scipy import stats
 
 from tunnelrisk import studies
-from tunnelrisk.reliability import Inputs, LimitState, Status, Variable, estimate
+from tunnelrisk.reliability import Inputs, LimitState, Status, Variable, estimate, fragility
 
 U = Variable("normal", mean=0, sd=1)
 TWO, THREE = Inputs({"u": U, "v": U}), Inputs({"u": U, "v": U, "w": U})
@@ -89,3 +90,21 @@ def test_subset_simulation_on_a_small_budget_is_seldom_too_low():
     too_low = sum(one.interval[1] < sf(4.75) for one in found)
     assert too_low <= math.floor(stats.binom.ppf(0.95, seeds, 0.025))
     assert np.median([one.interval[1] for one in found]) < 100 * sf(4.75)
+
+
+def test_an_unconfirmed_estimate_never_meets_a_target():
+    g = {"mechanism": "formula", "margin": "5 - u + 0 * v"}
+    tables = {
+        "variables": dict.fromkeys("uv", {"distribution": "normal", "mean": 0, "sd": 1}),
+        "checks": {"g": g},
+        "analysis": {"target_beta": 3.8},
+    }
+    result = studies.run(tables)
+    unconfirmed = replace(result, checks={"g": replace(result.checks["g"], status=Status.UNCONFIRMED)})
+    confirmed = replace(result, checks={"g": replace(result.checks["g"], status=Status.CONVERGED)})
+    assert "but unconfirmed" in unconfirmed.verdict and "It meets" in confirmed.verdict
+
+
+def test_a_curve_claims_nothing_past_its_far_end():
+    found = fragility(lambda x: -x["u"], TWO, 2).estimate(50)
+    assert found.status == Status.NO_FAILURES and found.interval[1] >= sf(3.3) * 0.999

@@ -83,3 +83,12 @@ def test_any_profile_gives_a_layer_that_is_positive_and_unbiased(folder, rows):
 def test_a_line_that_cannot_be_fitted_is_refused(tmp_path, text, options, cause):
     with pytest.raises(studies.InputError, match=cause):
         fit(tmp_path, text, **options)
+
+
+def test_a_fitted_trend_goes_straight_into_a_study(tmp_path):
+    fitted = tomllib.loads(fit(tmp_path, PAIRS, trend=True, unit_weight=17).summary())
+    site = {"tunnel": {"shape": "circle", "diameter": 5, "cover": 10}, "checks": {"c": {"mechanism": "section-fe"}}}
+    study = studies.load(site | fitted, {"checks.c.gap": 0.2})
+    even = study.changed({"soil.strength_gradient": None, "soil.undrained_strength": 6 + 4 * 15})
+    graded, strongest = (studies.solve(each).checks["c"] for each in (study, even))
+    assert not study.warnings and strongest.required_support_low < graded.required_support < 17 * 12.5

@@ -126,3 +126,9 @@ def test_progress_gives_the_stage_the_time_and_the_estimate(cli, monkeypatch):
     Path("s.json").write_text(json.dumps({"study": SOFT}))
     shown = cli("run", "s.json", "--jobs", 1).err
     assert " s: refining" in shown and " s: ground (safe side): checking by fresh solves; β ≈ " in shown
+
+
+def test_a_block_that_finds_no_failure_does_not_hide_what_its_static_bound_shows():
+    changes = {"checks.block": {"mechanism": "face"}, "clay.undrained_strength.mean": 80, "analysis.target_beta": 3.8}
+    result = studies.run(studies.load(SOFT, changes | {"analysis.max_evaluations": 300}), workers=Workers(1))
+    assert result.checks["block"].interval[1] > 1e-3 and "It meets the target" in result.verdict

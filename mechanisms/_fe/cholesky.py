@@ -4,12 +4,15 @@ A front is the upper half of a dense matrix, in a flat array whose rows are padd
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._compiled import entry, kernel
 from .._ground import Array
 from .dissection import Tree
 from .mesh import Indices
 from .tile import TILE, subtract_tile
+
+Places = NDArray[np.uint64]  # unsigned, which spares Numba's test for a negative index
 
 # Rounding, as a share of the diagonal. Added to each pivot, it carries equations that follow from the others.
 DEPENDENT = 1e-14
@@ -99,7 +102,7 @@ def _stiffness(stiffness: Array, product: Array, block: Array, weights: Array, s
 
 
 @kernel
-def _add_triangle(front: Array, width: int, place: Indices, stiffness: Array, ranks: Indices, diagonal: Array) -> None:
+def _add_triangle(front: Array, width: int, place: Places, stiffness: Array, ranks: Indices, diagonal: Array) -> None:
     for i in range(len(ranks)):
         if ranks[i] >= 0:
             one = place[ranks[i]]
@@ -112,10 +115,7 @@ def _add_triangle(front: Array, width: int, place: Indices, stiffness: Array, ra
 
 
 @kernel
-def _add_half(
-    front: Array, width: int, place: Indices, half: Array, theirs: Indices, done: int, local: Indices
-) -> None:
-    """Unsigned indices spare Numba's test for a negative one."""
+def _add_half(front: Array, width: int, place: Places, half: Array, theirs: Indices, done: int, local: Places) -> None:
     size = np.uint64(len(theirs))
     for i in range(np.uint64(done), size):
         local[i] = place[theirs[i]]

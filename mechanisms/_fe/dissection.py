@@ -34,7 +34,7 @@ def dissect(mesh: Mesh, rows: Indices) -> Tree:
     angles = np.pi * (np.arange(DIRECTIONS) + 0.01) / DIRECTIONS
     along = np.outer(np.cos(angles), centres[:, 0]) + np.outer(np.sin(angles), centres[:, 1])
     order, first, last, halves = _halved(np.argsort(along, axis=1, kind="stable"), mesh.neighbours)
-    owners = _owners(order, first, last, halves, rows)
+    owners = _owners(order, first, last, halves, rows, int(rows.max()) + 1)
     rank = np.empty_like(owners)
     rank[np.argsort(owners, kind="stable")] = np.arange(len(owners))
     pivots = np.bincount(owners, minlength=len(first))
@@ -99,24 +99,21 @@ def _halved(sorted_along: Indices, neighbours: Indices) -> tuple[Indices, Indice
 
 
 @entry("finite element")
-def _owners(order: Indices, first: Indices, last: Indices, halves: Indices, rows: Indices) -> Indices:
+def _owners(order: Indices, first: Indices, last: Indices, halves: Indices, rows: Indices, count: int) -> Indices:
     """For each equation, the smallest part that holds all of its triangles."""
-    count = 0
-    for row in rows.flat:
-        count = max(count, row + 1)
     lowest, highest, owners = np.full(count, len(order)), np.zeros(count, np.int64), np.zeros(count, np.int64)
     for place in range(len(order)):
         for row in rows[order[place]]:
             if row >= 0:
                 lowest[row], highest[row] = min(lowest[row], place), place
-    for row in range(count):
+    for equation in range(count):
         k = len(first) - 1
         while halves[2 * k] >= 0:
             middle = last[halves[2 * k]]
-            if lowest[row] < middle <= highest[row]:
+            if lowest[equation] < middle <= highest[equation]:
                 break
-            k = halves[2 * k + (lowest[row] >= middle)]
-        owners[row] = k
+            k = halves[2 * k + (lowest[equation] >= middle)]
+        owners[equation] = k
     return owners
 
 

@@ -182,6 +182,6 @@ class Program:
         )
 
     def dual_value(self, answer: Answer) -> float:
-        """The value that the multipliers vouch for."""
+        """The value that the multipliers vouch for, under the loads that the answer in fact balances."""
         constants = cones.slacks(self.cones, np.zeros_like(answer.x), 1.0)
-        return -float((answer.multipliers * self.loads).sum() + (answer.z * constants).sum())
+        return -float((answer.multipliers * (self.loads + self.imbalance(answer))).sum() + (answer.z * constants).sum())

@@ -71,6 +71,7 @@ def checked(learner: Learner, history: list[tuple[int, float, float, float]]) ->
             break
         learner.add(solved)
         learner.settle()
+    learner.surface = learner.surface.adding(solved)  # for whatever it guides next
     return found, passed
 
 

@@ -56,7 +56,7 @@ def run(model: Model) -> Estimate:
         history=tuple(history),
         _points=tuple(lead.point for lead in learner.modes),
         _failures=resampled(model.rng("kept"), found.pool.places.u[failing], found.pool.weights[failing]),
-        _surface=found.surface,
+        _surface=learner.surface.plus(),
     )
 
 
@@ -90,8 +90,8 @@ def _beyond_reach(learner: Learner) -> Estimate:
         f"no failure lies within β = {SAFEST:g}. With a margin smaller by {-learner.capacity:.3g} it does fail, with "
         f"a probability of at most {ceiling:.2g}, so pf is below that"
     )
-    steps = (_built(learner), _check_in_words(found))
-    surface = found.surface.plus(-learner.capacity)
+    steps = (_built(found), _check_in_words(found))
+    surface = learner.surface.plus()
     return Estimate(
         0.0, (0.0, ceiling), "tangents", Status.NO_FAILURES, steps=steps, warnings=(warning,), _surface=surface
     )
@@ -100,7 +100,7 @@ def _beyond_reach(learner: Learner) -> Estimate:
 def _steps(learner: Learner, found: Checked) -> tuple[str, ...]:
     modes = [lead.point for lead in learner.modes if lead.point.beta < max(learner.index, 0) + WINDOW]
     listed = "; ".join(f"β = {point.beta:.2f}, led by {_leader(learner, point)}" for point in modes)
-    steps = [_built(learner), f"Found {len(modes)} mode(s) of failure: {listed}.", _check_in_words(found)]
+    steps = [_built(found), f"Found {len(modes)} mode(s) of failure: {listed}.", _check_in_words(found)]
     if abs(beta_from_pf(found.pf()) - learner.index) > FORM_AGREES:
         cause = "the modes add up" if len(modes) > 1 else "the limit is not flat"
         steps.append(f"The first design point alone, as in FORM, would be out by over {FORM_AGREES} in β: {cause}.")
@@ -110,8 +110,8 @@ def _steps(learner: Learner, found: Checked) -> tuple[str, ...]:
     return tuple(steps)
 
 
-def _built(learner: Learner) -> str:
-    own, borrowed = len(learner.surface.own), len(learner.surface.borrowed)
+def _built(found: Checked) -> str:
+    own, borrowed = len(found.surface.own), len(found.surface.borrowed)
     lent = f", and {borrowed} lent by a like solver" * bool(borrowed)
     return f"The solver is too costly to sample, so a surface stands in: {own} of its tangent planes{lent}."
 
