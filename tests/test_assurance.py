@@ -93,9 +93,9 @@ def test_subset_simulation_on_a_small_budget_is_seldom_too_low():
 
 
 def test_an_unconfirmed_estimate_never_meets_a_target():
-    g = {"mechanism": "formula", "margin": "5 - u + 0 * v"}
+    g = {"mechanism": "formula", "margin": "5 - u"}
     tables = {
-        "variables": dict.fromkeys("uv", {"distribution": "normal", "mean": 0, "sd": 1}),
+        "variables": {"u": {"distribution": "normal", "mean": 0, "sd": 1}},
         "checks": {"g": g},
         "analysis": {"target_beta": 3.8},
     }

@@ -160,7 +160,7 @@ def test_the_dual_solution_gives_the_slope(side, varied):
         c0, m, thickness, water, cover, diameter = np.array([20, 1.3, 23, 12, 20, 10]) * (
             1 + step * (np.arange(6) == varied)
         )
-        layers = [Layer(18, Envelope.power_law(c0, 30, m), thickness), Layer(20, Envelope.mohr_coulomb(15, 28))]
+        layers = [Layer(18, Envelope.power_law(c0, 30, m), thickness), Layer(20, Envelope.mohr_coulomb(25, 22))]
         return Ground(layers, Water(water)), Opening.circle(diameter, cover)
 
     bound = getattr(section_fe(*sample(0), gap=0.5, jobs=1), side)

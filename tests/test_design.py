@@ -94,9 +94,13 @@ def test_it_says_when_the_answer_risks_a_blow_out():
 def test_design_and_calibration_rest_on_the_safe_side_bound():
     both = study(CIRCLE, {"checks.section": {"mechanism": "section-fe", "gap": 0.25}})
     found = studies.design(both)
-    assert found.governing == "section" and 98 < found.support < 130 and found.beta == pytest.approx(3.8, abs=0.06)
+    assert found.governing == "section" and 98 < found.support < 130
+    betas = -stats.norm.ppf(found.fragility["section"])
+    assert found.beta == pytest.approx(np.interp(found.support, found.fragility["support"], betas), abs=0.06)
+    unrounded = np.interp(3.8, betas, found.fragility["support"])
+    assert found.support_low < 98 and 0 <= found.support - unrounded < (found.support - found.support_low) / 4
     section = studies.calibrate(both).checks["section"]
-    assert section.exact.support == pytest.approx(found.support, rel=0.01) and 1.2 < section.safety_factor < 1.5
+    assert section.exact.support == pytest.approx(unrounded, rel=0.01) and 1.2 < section.safety_factor < 1.5
 
 
 def test_calibration_matches_the_closed_forms():

@@ -47,6 +47,10 @@ KNOWN = {
         lambda x: np.minimum(4 - x["u"], 30 * (3.8 - (x["v"] + x["w"]) / 2**0.5)),
         any_of(sf(4), sf(3.8)),
     ),
+    "a flat mode behind a steep one, on a plateau": (
+        lambda x: np.minimum.reduce([np.ones_like(x["u"]), 4.5 - x["u"], 20 * (6 - x["u"]), 1e4 * (6.1 - x["u"])]),
+        sf(4.5),
+    ),
     "the mean fails": (lambda x: -1 - x["u"], sf(-1)),
 }
 

@@ -73,7 +73,7 @@ class Bracket:
         """Whether either field's mechanism runs into the edge of the region."""
         touching = np.isin(self.mesh.triangles, self.mesh.edges[self.site.edge_kinds(self.mesh) == FAR]).any(axis=1)
         works = (_plastic_work(found) for found in (self.static, self.kinematic))
-        return all(work[touching].sum() > BOUNDARY_SHARE * work.sum() for work in works)
+        return any(work[touching].sum() > BOUNDARY_SHARE * work.sum() for work in works)
 
 
 def adapted(site: Site, gap: float, jobs: int, *, least: int = 0, most: int = MOST_TRIANGLES) -> Bracket:

@@ -132,7 +132,7 @@ class Program:
         for index, row in enumerate(site.strata):
             if len(at := beside[self.strata[beside] == index]):
                 yield Strip(at, 1.0, Strength(row), self.effective[at], self.gain[at])
-            if index >= site.stratum(np.array(bottom)):
+            if len(under) and index >= site.stratum(np.array(bottom)):
                 top = np.full(len(under), max(row[TOP], bottom))
                 gain = site.gain(top, np.full(len(under), index))
                 yield Strip(under, -1.0, Strength(row), site.overburden(top, effective=True), gain)

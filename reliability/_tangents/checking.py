@@ -21,7 +21,7 @@ from .surface import Tangents
 POOL = 40_000
 FEWEST, FEW_INPUTS, USUAL, MOST = 4, 3, 6, 18  # fresh solves in one check; the fewest only with few inputs
 MOST_CHECKS = 4
-NEAR, DEEP = 0.5, 1.0  # in standard space, from the limit
+NEAR, DEEP, LARGEST_ERROR = 0.5, 1.0, 3.0  # in standard space, from the limit
 DEEP_SHARE, DOUBTFUL_SHARE = 0.3, 0.1  # of pf: a region that holds more is tried by solves of its own
 DOUBT_FOR_COV = 2.0  # a wanted cov of 0.05 allows 0.1 in β, at 95%
 CAPACITY_FOR_COV = 0.2  # or 1% of a capacity, where β hangs on less than that
@@ -125,9 +125,13 @@ def _check(learner: Learner) -> tuple[Checked, list[Facet]]:
 
 
 def _error(surface: Tangents, solved: Facet, capacity: float) -> float:
-    """Where a steep mode meets a flat one, the steep one's limit is the one that lies between them."""
-    facet = surface.nearest(solved.place)
-    return (solved.margin + capacity - float(facet(solved.place)[0])) / max(facet.slope, solved.slope)
+    """Between two modes it is the steeper one's limit that is out, unless the solve fails deeper in its own."""
+    facet, margin = surface.nearest(solved.place), solved.margin + capacity
+    expected = float(facet(solved.place)[0])
+    error = (margin - expected) / max(facet.slope, solved.slope)
+    if margin < 0 and not solved.is_like(facet):
+        error = min(error, max(margin / solved.slope, -LARGEST_ERROR) - expected / facet.slope)
+    return error
 
 
 def _correction(pool: Pool, distances: Array, errors: Array) -> tuple[float, float]:

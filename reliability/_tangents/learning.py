@@ -25,6 +25,7 @@ FIRST_STEP = 4.5  # a margin that steepens makes a longer one overshoot
 WINDOW = 1.5  # a mode this far behind the likeliest adds under 2% to pf
 GUIDE_WINDOW = 4.0  # a guide's modes are all solved once, as it may be far out for some of them
 CLOSE = 0.5  # a design point this near to a solve is known; one further behind may be further off
+SAFE_SIDE = 0.25  # of a design point, where it is solved
 BEYOND_BORDER, ALL_ADVERSE = 1.5, 2.5
 # A scout goes well past the limit, so that a mode which only leans on its axis comes to govern there.
 SCOUT_RATIO, NEAREST_SCOUT, FURTHEST_SCOUT = 1.7, 5.0, 9.0
@@ -44,10 +45,11 @@ class Learner:
         self.surface = Tangents(Space(model.inputs, state.borders), source=state.fingerprint)
         self.points: list[DesignPoint] = []
         self.modes: list[Lead] = []
-        self._tried = np.empty((0, model.dimension))
+        self._tried, self._margins = np.empty((0, model.dimension)), np.empty(0)
         if guide and guide.source and guide.source == state.fingerprint:
             self.surface, self.guide = replace(guide, borrowed=()), replace(guide, own=())
             self._tried = np.vstack([facet.place.u for facet in guide.own])
+            self._margins = np.array([facet.margin for facet in guide.own])
 
     @property
     def index(self) -> float:
@@ -84,7 +86,7 @@ class Learner:
         if not len(u):
             return []
         margins, gradients = self.model.tangents(u)
-        self._tried = np.vstack([self._tried, u])
+        self._tried, self._margins = np.vstack([self._tried, u]), np.append(self._margins, margins)
         matters = np.linalg.norm(u, axis=1) < max(min(self.index, REACH), 2) + WINDOW
         self.model.refuse_any(u[np.isnan(margins) & matters])
         sound = np.isfinite(margins) & np.isfinite(gradients).all(axis=1)
@@ -119,14 +121,23 @@ class Learner:
         return [*across, *(DesignPoint(beta, way, 1.0, None) for way in ways)]
 
     def _unsolved(self, window: float) -> Array:
+        """Where to solve for the modes that are not yet known.
+
+        Only a solve that holds shows where a limit lies: a steep mode may hide a flat one that fails well before it.
+        At a border the safe side says nothing of the mode, so there the solve is just across it.
+        """
         space, found = self.surface.space, []
-        sides = space.at(self._tried).borders > 0 if len(self._tried) else None
         for lead in self.modes:
-            u = max(lead.point.beta, -FIRST_STEP) * lead.point.direction
-            behind = max(lead.point.beta, 0) - max(self.index, 0)
+            beta, direction = max(lead.point.beta, -FIRST_STEP), lead.point.direction
+            behind = max(beta, 0) - max(self.index, 0)
+            places = space.at(np.outer([beta - SAFE_SIDE, beta], direction))
+            sides = places.borders > 0
+            bracketed = np.array_equal(*sides) and lead.facet(places)[0] > 0
+            u = places.u[0 if bracketed else 1]
             near = np.linalg.norm(self._tried - u, axis=1) < CLOSE + min(behind, WINDOW) / 2
-            if sides is not None:
-                near &= (sides == (space.at(u[None]).borders > 0)).all(axis=1)
+            if near.any():
+                near &= ((space.at(self._tried).borders > 0) == sides[1]).all(axis=1)
+                near &= ~(self._margins + self.capacity < 0) | (not bracketed)
             found += [u] * bool(behind < window and not near.any())
         return np.array(found).reshape(-1, self.model.dimension)
 
