@@ -73,9 +73,14 @@ def _bounds(case: Case, workers: Workers) -> list[Part]:
     parts: list[Part] = []
     with naming(case):
         for state in case.check.limit_states(case, workers):
-            guided = replace(state, guide=parts[0].estimate) if parts else state
+            guided = replace(state, guide=_guide(parts[0])) if parts else state
             parts.append(Part(guided, case.inputs, estimated(case, guided, workers)))
     return parts
+
+
+def _guide(part: Part) -> Any:
+    """Other methods leave no tangents, so the next bound follows what this one did."""
+    return part.estimate if part.estimate.method == "tangents" else part.limit_state.guide
 
 
 def _systems(study: Study, parts: Mapping[str, list[Part]], workers: Workers) -> list[SystemEstimate | None]:

@@ -18,7 +18,7 @@ from .pool import Pool
 from .surface import Tangents
 
 BATCH = 4  # solves at once. It is fixed, so that the answer does not depend on the number of workers
-MOST_ROUNDS = 8
+FIRST_ROUNDS, LATER_ROUNDS = 6, 2  # of those batches: once the modes are known, checks teach more than they do
 POOL, MOST_KEPT = 8000, 6  # samples of the surface in each round, and the design points that they start from
 # These are distances in standard space, or differences in β.
 FIRST_STEP = 4.5  # a margin that steepens makes a longer one overshoot
@@ -68,10 +68,10 @@ class Learner:
             self.add([])
             first = self._unsolved(GUIDE_WINDOW)[: 2 * BATCH]
             self.add(self.solve(first if len(first) or self.surface.own else np.zeros((1, self.model.dimension))))
-        self.settle()
+        self.settle(FIRST_ROUNDS)
 
-    def settle(self) -> None:
-        for _ in range(MOST_ROUNDS):
+    def settle(self, rounds: int = LATER_ROUNDS) -> None:
+        for _ in range(rounds):
             self.tell("closing on the likeliest failures")
             if not len(u := self._unsolved(WINDOW)[:BATCH]) or self.model.left < 4 * BATCH:
                 break

@@ -13,7 +13,7 @@ from .._normal import beta_from_pf, pf_from_beta
 from .._result import DesignPoint, Estimate, Status
 from .._sampling import resampled
 from .checking import Checked, checked
-from .learning import WINDOW, Learner
+from .learning import FIRST_ROUNDS, WINDOW, Learner
 
 SAFEST = 7.0  # no design point beyond this index is followed
 VOUCHED = 6.0  # the index that is then shown to be exceeded
@@ -81,7 +81,7 @@ def _beyond_reach(learner: Learner) -> Estimate:
             f"no tangent leads to a failure within β = {SAFEST:g}, which shows no ceiling on pf: use kriging"
         )
     learner.aim(VOUCHED)
-    learner.settle()
+    learner.settle(FIRST_ROUNDS)
     found, _ = checked(learner, [])
     if learner.capacity > 0:
         raise NoAnswer("failure is too rare to follow, yet not shown to be negligible: try another seed")
