@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ._fe import field, fitting, meshing
-from ._fe.adaptation import FIRST_KNOTS, Bracket, adapted
+from ._fe.adaptation import FIRST_KNOTS, MOST_TRIANGLES, Bracket, adapted
 from ._fe.field import Field
 from ._fe.mesh import Mesh
 from ._fe.program import Program
@@ -145,22 +145,34 @@ class Bounds:
 
 
 def section_fe(
-    ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2, least_triangles: int = 0
+    ground: Ground,
+    opening: Opening,
+    *,
+    gap: float = 0.05,
+    jobs: int = 2,
+    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
 ) -> Bounds:
     """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`.
 
-    While it has fewer than `least_triangles`, it is refined on towards a fifth of that gap.
+    Below the first of `triangles` it is refined on towards a fifth of that gap, and near the second it stops.
     """
-    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, least_triangles)
+    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, *triangles)
 
 
-def face_fe(ground: Ground, opening: Opening, *, gap: float = 0.05, jobs: int = 2, least_triangles: int = 0) -> Bounds:
+def face_fe(
+    ground: Ground,
+    opening: Opening,
+    *,
+    gap: float = 0.05,
+    jobs: int = 2,
+    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
+) -> Bounds:
     """Bounds for one sample of a heading with a rigid, rough lining and a uniform pressure on its face."""
-    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, least_triangles)
+    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, *triangles)
 
 
-def _bounds(site: Site, gap: float, jobs: int, least: int) -> Bounds:
-    found = adapted(site, gap, jobs, least=least)
+def _bounds(site: Site, gap: float, jobs: int, least: int, most: int) -> Bounds:
+    found = adapted(site, gap, jobs, least=least, most=most)
     held = HeldMesh(found.site, found.mesh, found.static.program.knots)
     return Bounds(
         Bound(found.static, held), Bound(found.kinematic, held), found.gap <= gap or not found.kinematic.holds

@@ -34,7 +34,7 @@ class Narrowing:
     ) -> dict[str, Case]:
         """The checks to analyse again, on finer meshes. None if the bracket decides, or no finer one is to be had.
 
-        `states` are the static ones, which warn only where the largest mesh fell short of the gap.
+        `states` are the static ones, which warn only where a mesh fell short of the gap.
         """
         gaps = {name: case.check.gap for name, case in cases.items() if isinstance(case.check, FiniteElementCheck)}
         if not (share := self._share(high, low)):
@@ -42,7 +42,7 @@ class Narrowing:
         finer = {
             name: max(float(f"{gaps[name] * min(max(share, BOLDEST), GENTLEST):.2g}"), FINEST_GAP)
             for name in self._free
-            if gaps[name] > FINEST_GAP and not states[name].warnings
+            if gaps[name] > FINEST_GAP and not (self.warnings and states[name].warnings)
         }
         if not finer:
             self.warnings = [self._advice(name, gap, share) for name, gap in gaps.items()]

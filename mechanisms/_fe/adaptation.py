@@ -18,6 +18,8 @@ from .program import Program
 from .site import FAR, Site
 
 MOST_TRIANGLES = 10_000
+NEARLY_FULL = 0.85  # of the most triangles: one more round would gain too little
+GROWTH = 4.5  # new triangles for each that is chosen, with those that keep the mesh whole
 ENOUGH_TRIANGLES = 2500  # where more could sharpen the figures, but not change what they say
 FIRST_KNOTS, MOST_KNOTS = 10, 40  # on a curved envelope
 LINES_SHARE = 0.2  # of the gap: where the knots cause more, they are doubled
@@ -83,7 +85,7 @@ def adapted(site: Site, gap: float, jobs: int, *, least: int = 0, most: int = MO
         count, knots = len(found.mesh.triangles), found.static.program.knots
         logging.getLogger("tunnelrisk.progress").debug(f"refining {count:,} triangles; {_state(found)}")
         wanted = gap / SHARPER if count < least else gap
-        if found.gap <= wanted or count >= most or (count >= ENOUGH_TRIANGLES and found.is_settled(gap)):
+        if found.gap <= wanted or count >= NEARLY_FULL * most or (count >= ENOUGH_TRIANGLES and found.is_settled(gap)):
             return found
         if found.site.reach < WIDEST_REACH and found.is_cramped:
             site = found.site.enlarged()
@@ -91,7 +93,7 @@ def adapted(site: Site, gap: float, jobs: int, *, least: int = 0, most: int = MO
         else:
             if _lost_to_lines(found) > LINES_SHARE * (found.static.value - found.kinematic.value):
                 knots = min(2 * knots, MOST_KNOTS)
-            mesh = meshing.refined(site, found.mesh, _chosen(found, wanted))
+            mesh = meshing.refined(site, found.mesh, _chosen(found, wanted, (most - count) / GROWTH))
         try:
             found = Bracket.on(site, mesh, knots, jobs)
         except SolveError:
@@ -120,7 +122,7 @@ def _gap_shares(found: Bracket) -> Array:
     return _by_triangle(kinematic.resistance + (inward.reshape(-1, 3) * kinematic.strains).sum(axis=1))
 
 
-def _chosen(found: Bracket, gap: float) -> Mask:
+def _chosen(found: Bracket, gap: float, room: float) -> Mask:
     """The gap's shares lie in the kinematic mechanism, so miss a static field that is held back somewhere else."""
     # Near the goal, a smaller round keeps the last mesh from overshooting it.
     wanted = np.clip(1.8 * (1 - gap / found.gap), LEAST_BULK, MOST_BULK)
@@ -128,7 +130,7 @@ def _chosen(found: Bracket, gap: float) -> Mask:
     for scores, bulk in ((_gap_shares(found), wanted), (_plastic_work(found.static), STATIC_WEIGHT * wanted)):
         order = np.argsort(-scores, kind="stable")
         count = np.searchsorted(np.cumsum(scores[order]), bulk * scores.sum()) + 1
-        chosen[order[: max(count, round(FEWEST_CHOSEN * len(scores)))]] = True
+        chosen[order[: max(min(int(count), round(room * bulk / wanted)), round(FEWEST_CHOSEN * len(scores)))]] = True
     return chosen
 
 

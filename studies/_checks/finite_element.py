@@ -26,8 +26,9 @@ if TYPE_CHECKING:
     from .._case import Case, Values
 
 FINEST_GAP = 0.005
-# Under water, 5% of the support can be several sds of it. So a mesh for probabilities is refined while that is cheap.
-CHEAP_TRIANGLES = 1200
+# For a mesh that many samples share, if no gap is set. Under water 5% of the support can be several sds of it, so a
+# small mesh is refined further; in stiff clay it can be a sliver of one sd, and is not worth a large mesh.
+HELD_TRIANGLES = (1200, 4500)
 LARGEST_FACTOR = 10
 FACTOR_TOLERANCE, LONGEST_FACTOR_STEP, MOST_FACTOR_STEPS = 2e-3, 0.3, 16  # in its logarithm
 
@@ -38,11 +39,9 @@ class FiniteElementCheck(SupportCheck):
     side: ClassVar[str | None] = "safe"
     heading: ClassVar[bool]
 
-    def bounds(self, case: Case, values: Values, cores: int, least_triangles: int = 0) -> Bounds:
+    def bounds(self, case: Case, values: Values, cores: int, **limits: tuple[int, int]) -> Bounds:
         solver = mechanisms.face_fe if self.heading else mechanisms.section_fe
-        return solver(
-            case.ground(values), case.opening(values), gap=self.gap, jobs=cores, least_triangles=least_triangles
-        )
+        return solver(case.ground(values), case.opening(values), gap=self.gap, jobs=cores, **limits)
 
     def _shortfall(self, bounds: Bounds) -> tuple[str, ...]:
         if math.isinf(bounds.kinematic.required_support):
@@ -99,8 +98,11 @@ class FiniteElementCheck(SupportCheck):
         return math.exp(holds)
 
     def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
-        least = 0 if "gap" in self.model_fields_set else CHEAP_TRIANGLES
-        refine = partial(self.bounds, case, cores=workers.cores, least_triangles=least)
+        limits = {} if "gap" in self.model_fields_set else {"triangles": HELD_TRIANGLES}
+
+        def refine(values: Values) -> Bounds:
+            return self.bounds(case, values, workers.cores, **limits)
+
         return held_bounds(case, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
 
 

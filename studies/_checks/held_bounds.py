@@ -128,7 +128,7 @@ def held_bounds(
                 break
         foci = foci or rough
     reached = max(focus.gap for focus in foci)
-    short = (f"the gap is still {reached:.1%} on the largest mesh; both bounds hold",) * (gap < reached < math.inf)
+    short = (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * (gap < reached < math.inf)
     static, kinematic = HeldBound(case, foci, static=True), HeldBound(case, foci, static=False)
     return [
         replace(static.solver("(safe side)", found), warnings=short),
