@@ -171,7 +171,7 @@ def _from_samples(model: Model, beta: float, u: Array, weights: Array, demands: 
     return Fragility(beta, model.evaluations, False, demands[order], weights, u[order])
 
 
-@tangents.one_thread
+@tangents.one_thread()
 def _through_tangents(model: Model, beta: float) -> Fragility:
     learner = tangents.learned(model, beta)
     way = learner.modes[0].point.direction if learner.modes else np.zeros(model.dimension)

@@ -31,6 +31,7 @@ from ._study import Source, Study
 
 CONFIRMED_WITHIN = 0.1  # in β, beyond the independent estimate's own interval
 MOST_CONFIRMATIONS = 3
+SAME_SUPPORT = 0.02  # two bounds this close are in no order, at the precision of their surfaces
 STEPS = (10.0, 5.0, 1.0, 0.5, 0.1)  # in kPa: a design is rounded to the largest that goes four times into its bracket
 
 
@@ -88,6 +89,9 @@ def design(
     support, interval, confirmed, least_cost, blows = None, None, None, None, []
     parts: dict[str, Part] = {}
     charted, step = system, _step(least, least_low)
+    if least_low is not None and least_low > least:  # by their sampling error at least, where the gap is next to none
+        warnings += _out_of_order(least, least_low)
+        least = least_low
     if math.isfinite(least):
         own = governing.least(beta)
         ends = [max(end - own + least, 0.0) for end in governing.fragility.capacity_interval(beta)]
@@ -103,7 +107,7 @@ def design(
     return DesignResult(
         target=beta,
         support=support,
-        support_low=None if least_low is None else _rounded(min(least_low, least), step, math.floor),
+        support_low=None if least_low is None else _rounded(least_low, step, math.floor),
         reason=None if math.isfinite(least) else _reason(system, low, workers),
         interval=interval,
         governing=system.governing,
@@ -147,6 +151,14 @@ def _both_systems(study: Study, beta: float, workers: Workers) -> tuple[_System,
     return system, low, narrowing.warnings
 
 
+def _out_of_order(high: float, low: float) -> list[str]:
+    warning = (
+        f"the safe-side bound asked {high:.1f} kPa, less than the unsafe-side one, so its surface has missed failures. "
+        "The larger is given, and more may be needed: try another seed"
+    )
+    return [warning] * (low > max(high, 0) * (1 + SAME_SUPPORT))
+
+
 def _step(high: float, low: float | None) -> float | None:
     """What a design is rounded to, if it has a bracket."""
     if low is None:
@@ -163,8 +175,8 @@ def _rounded(support: float, step: float | None, way: Callable[[float], int]) ->
 def _alone(curve: Curve, beta: float) -> CheckDesign:
     side, evaluations = curve.case.check.side, curve.fragility.evaluations
     least, other = curve.least(beta), curve.low.least(beta) if curve.low else None
-    step = _step(least, other)
-    support_low = None if other is None else _rounded(min(other, least), step, math.floor)
+    step, least = _step(least, other), least if other is None else max(least, other)
+    support_low = None if other is None else _rounded(other, step, math.floor)
     if (support := _rounded(least, step, math.ceil)) is None:
         return CheckDesign(None, None, side, evaluations, support_low)
     low, high = curve.fragility.capacity_interval(beta)

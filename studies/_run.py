@@ -10,6 +10,7 @@ from tunnelrisk.reliability import (
     Estimate,
     LimitState,
     Part,
+    Status,
     SystemEstimate,
     Workers,
     any_failure,
@@ -52,7 +53,6 @@ def run(
                 state, seed = parts[name][0].limit_state, study._document.analysis.seed
                 indices[name] = sobol_indices(state, case.inputs, seed=seed, workers=workers)
         warnings += [f"{part.limit_state.name}: {text}" for part in parts[name] for text in part.estimate.warnings]
-        warnings += _out_of_order(name, parts[name][0].estimate, parts[name][-1].estimate)
         if isinstance(case.check, SupportCheck) and case.support_name:
             warnings += blow_out(case, case.means[case.support_name])
     return RunResult(
@@ -75,7 +75,7 @@ def _bounds(case: Case, workers: Workers) -> list[Part]:
         for state in case.check.limit_states(case, workers):
             guided = replace(state, guide=_guide(parts[0])) if parts else state
             parts.append(Part(guided, case.inputs, estimated(case, guided, workers)))
-    return parts
+    return [replace(parts[0], estimate=_beside(parts[0].estimate, parts[-1].estimate)), *parts[1:]]
 
 
 def _guide(part: Part) -> Any:
@@ -92,13 +92,15 @@ def _systems(study: Study, parts: Mapping[str, list[Part]], workers: Workers) ->
     return [joined(study, high, workers), joined(study, low, workers)]
 
 
-def _out_of_order(name: str, high: Estimate, low: Estimate) -> list[str]:
+def _beside(high: Estimate, low: Estimate) -> Estimate:
+    """The safe-side estimate, unless the other bound shows that it has missed failures."""
     if (low.interval or (low.pf,))[0] <= (high.interval or (high.pf,))[-1]:
-        return []
-    return [
-        f"{name}: the unsafe-side bound gives the higher probability, which cannot be, so the method has missed "
-        "failures on the safe side: take the higher, and try auto or another seed"
-    ]
+        return high
+    warning = (
+        f"this bound gave {high.pf:.3g}, below the unsafe-side one, so its method has missed failures. That one's "
+        "figure is given, and the truth may be higher: try auto, or another seed"
+    )
+    return replace(low, status=Status.UNCONFIRMED, warnings=(*high.warnings, warning))
 
 
 def with_analysis(study: Source, **settings: Any) -> Study:

@@ -132,3 +132,12 @@ def test_a_block_that_finds_no_failure_does_not_hide_what_its_static_bound_shows
     changes = {"checks.block": {"mechanism": "face"}, "clay.undrained_strength.mean": 80, "analysis.target_beta": 3.8}
     result = studies.run(studies.load(SOFT, changes | {"analysis.max_evaluations": 300}), workers=Workers(1))
     assert result.checks["block"].interval[1] > 1e-3 and "It meets the target" in result.verdict
+
+
+def test_bounds_that_come_out_in_the_wrong_order_are_flagged_and_the_higher_is_given(monkeypatch):
+    solve = mechanisms.HeldMesh.solve
+    monkeypatch.setattr(mechanisms.HeldMesh, "solve", lambda *given, static: solve(*given, static=not static))
+    study = studies.load(SOFT, STIFF | {"analysis.target_beta": 2.5})
+    result, found = studies.run(study, workers=Workers(1)), studies.design(study, workers=Workers(1))
+    assert result.checks["ground"].pf == result.low["ground"].pf and "but unconfirmed" in result.verdict
+    assert found.support >= found.support_low and any("has missed failures" in text for text in found.warnings)

@@ -9,6 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from oracles.problems import any_of, mean_of, sf
 from scipy import optimize
+from threadpoolctl import threadpool_info, threadpool_limits
 
 from tunnelrisk.reliability import (
     Inputs,
@@ -117,6 +118,12 @@ def test_a_remote_failure_gets_a_ceiling_only_where_the_modes_are_vouched_for():
     assert found.status == Status.NO_FAILURES and found.interval[1] == pytest.approx(sf(6), rel=0.2)
     with pytest.raises(NoAnswer, match="no ceiling"):
         estimate(costly(lambda x: 30 - x["u"]), THREE)
+
+
+def test_the_callers_blas_threads_are_left_as_they_were():
+    with threadpool_limits(2):
+        estimate(costly(KNOWN["convex"][0]), THREE)
+        assert {library["num_threads"] for library in threadpool_info() if library["user_api"] == "blas"} == {2}
 
 
 def test_the_answer_is_the_same_for_any_number_of_jobs():

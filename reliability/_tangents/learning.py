@@ -77,8 +77,8 @@ class Learner:
                 break
             self.add(self.solve(u))
 
-    def aim(self, beta: float) -> None:
-        self.beta = beta
+    def aim(self, beta: float | None) -> None:
+        self.beta, self.capacity = beta, 0.0
         self.add([])
 
     def solve(self, u: Array) -> list[Facet]:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from .._errors import NoAnswer
 from .._model import Model
@@ -19,25 +20,35 @@ SAFEST = 7.0  # no design point beyond this index is followed
 VOUCHED = 6.0  # the index that is then shown to be exceeded
 WORST = -3.0  # the index that is vouched for where even a solve well beyond it fails
 FORM_AGREES, MISSED = 0.25, 0.5  # in β
-one_thread = threadpool_limits.wrap(1)  # the products are small, and BLAS would round them by its number of threads
 
 
-@one_thread
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """The products are small, and BLAS would round them by its number of threads."""
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1):
+        yield
+
+
+@one_thread()
 def learned(model: Model, beta: float | None) -> Learner:
     learner = Learner(model, beta)
     learner.start()
     return learner
 
 
-@one_thread
+@one_thread()
 def run(model: Model) -> Estimate:
     learner = learned(model, None)
-    if learner.index > SAFEST:
-        return _beyond_reach(learner)
+    if learner.index > SAFEST and (remote := _beyond_reach(learner)):
+        return remote
     history: list[tuple[int, float, float, float]] = []
     found, passed = checked(learner, history)
     if learner.index > SAFEST or not found.pf():
-        return _beyond_reach(learner)
+        if remote := _beyond_reach(learner):
+            return remote
+        raise NoAnswer("failure is too rare to follow, yet not shown to be negligible: try another seed")
     if not len(found.errors) and found.pf() == 1 and not found.contradicted:
         low = pf_from_beta(WORST)
         warning = f"every solve failed, even the one where the tangents are safest: pf is above {low:.3f}"
@@ -74,8 +85,11 @@ def compared_with_survey(model: Model, found: Estimate) -> Estimate:
     return replace(found, status=Status.UNCONFIRMED, warnings=(*found.warnings, warning))
 
 
-def _beyond_reach(learner: Learner) -> Estimate:
-    """A smaller margin fails more often, so its probability is a ceiling. That takes knowing where modes can hide."""
+def _beyond_reach(learner: Learner) -> Estimate | None:
+    """A smaller margin fails more often, so its probability is a ceiling. That takes knowing where modes can hide.
+
+    None if those solves find failures within reach after all.
+    """
     if learner.model.limit_state.worse is None:
         raise NoAnswer(
             f"no tangent leads to a failure within β = {SAFEST:g}, which shows no ceiling on pf: use kriging"
@@ -84,8 +98,10 @@ def _beyond_reach(learner: Learner) -> Estimate:
     learner.settle(FIRST_ROUNDS)
     found, _ = checked(learner, [])
     if learner.capacity > 0:
-        raise NoAnswer("failure is too rare to follow, yet not shown to be negligible: try another seed")
-    ceiling = found.interval[1]
+        learner.aim(None)
+        learner.settle(FIRST_ROUNDS)
+        return None
+    ceiling = max(found.interval[1], pf_from_beta(VOUCHED))
     warning = (
         f"no failure lies within β = {SAFEST:g}. With a margin smaller by {-learner.capacity:.3g} it does fail, with "
         f"a probability of at most {ceiling:.2g}, so pf is below that"
