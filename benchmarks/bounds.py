@@ -16,7 +16,9 @@ from common import at_least, at_most, in_fresh_process, seconds
 
 from tunnelrisk import studies
 from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, face_fe, section_fe
-from tunnelrisk.mechanisms._fe import field, interior, meshing, reference
+from tunnelrisk.mechanisms._bounds import field
+from tunnelrisk.mechanisms._bounds.geometry import meshing
+from tunnelrisk.mechanisms._bounds.optimiser import interior, reference
 
 BASELINE = "856af27"  # the first release: Clarabel, and a Gaussian process for each bound
 ROOT, TUNNEL = Path(__file__).parent.parent, Opening.circle(10, 20)

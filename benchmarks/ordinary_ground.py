@@ -10,6 +10,7 @@ import resource
 import statistics
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from common import at_most, report
@@ -73,7 +74,7 @@ def sampled_beta(study, rng):
     state, inputs = case.check.limit_states(case, Workers(2))[0], case.inputs
     modes = survey(state, inputs, workers=Workers(2)).modes
     scores = [[v._family.to_normal(mode.values[name]) for name, v in inputs.variables.items()] for mode in modes]
-    centres = np.array(scores) @ np.linalg.pinv(inputs._root)
+    centres = np.array(scores) @ inputs.copula.inverse_root
     shares = np.exp(-(centres**2).sum(axis=1) / 4)
     centres, shares = (
         np.vstack([centres, centres]),
@@ -85,7 +86,7 @@ def sampled_beta(study, rng):
     squares = ((u[:, None] - centres) ** 2).sum(axis=2) / sds**2 - (u**2).sum(axis=1)[:, None]
     weights = 1 / (np.exp(-squares / 2) / sds**inputs.dimension @ shares)
     tasks = [lambda rows=rows: state.margin(inputs.from_standard(rows))[:, 0] for rows in np.array_split(u, 10)]
-    margins = dict(Workers(2)._kept_map(tasks, None, threads=True))
+    margins = list(ThreadPoolExecutor(2).map(lambda task: task(), tasks))
     terms = weights * ~(np.concatenate([margins[k] for k in range(len(tasks))]) >= 0)
     beta = beta_from_pf(terms.mean())
     return beta, terms.std() / terms.mean() / math.sqrt(SAMPLES) / beta

@@ -11,13 +11,14 @@ from matplotlib.colors import LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 
-from ._ground import Array, Ground
-from ._opening import Opening
-from ._solution import Block
-from ._trough import Trough
+from ._base.arrays import Array
+from ._base.solution import Block
+from ._settlement.trough import Trough
+from ._site.ground import Ground
+from ._site.opening import Opening
 
 if TYPE_CHECKING:
-    from ._bounds import Bounds
+    from ._bounds.bounds import Bounds
 
 __all__ = ["collapse", "long_section", "section", "settlement", "solid"]
 

@@ -1,17 +1,17 @@
 """Random variables and estimators of failure probability, for any limit state. Knows no tunnel."""
 
-from ._errors import InputError, NoAnswer
-from ._estimate import METHODS, critical_values, estimate
-from ._fragility import Fragility, fragility
-from ._inputs import Correlation, Inputs
-from ._limit_state import LimitState
-from ._normal import beta_from_pf, pf_from_beta
-from ._result import Estimate, Status
-from ._sensitivity import SobolIndex, sobol_indices
-from ._survey import Mode, Survey, survey
-from ._system import Part, SystemEstimate, any_failure
-from ._variable import Variable
-from ._workers import Workers
+from ._base.errors import InputError, NoAnswer
+from ._base.normal import beta_from_pf, pf_from_beta
+from ._base.result import Estimate, Mode, Status, Survey
+from ._evaluation.limit_state import LimitState
+from ._evaluation.workers import Workers
+from ._inputs.joint import Correlation, Inputs
+from ._inputs.variable import Variable
+from ._questions.estimate import METHODS, critical_values, estimate
+from ._questions.fragility import Fragility, fragility
+from ._questions.sensitivity import SobolIndex, sobol_indices
+from ._questions.survey import survey
+from ._questions.system import Part, SystemEstimate, any_failure
 
 __all__ = [
     "METHODS",

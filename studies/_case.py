@@ -24,12 +24,13 @@ from tunnelrisk.mechanisms import (
 )
 from tunnelrisk.reliability import Inputs
 
+from ._checks.base import Check
 from ._file.quantity import quantities
 from ._file.sections import ENVELOPES
 from ._provenance import solver_digest
 
 if TYPE_CHECKING:
-    from ._checks import Check
+    pass
     from ._study import Study
 
 # Every input by name: an array of samples, or one number.

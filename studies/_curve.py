@@ -99,7 +99,10 @@ def designable(study: Study) -> dict[str, Case]:
 def curve(case: Case, beta: float, workers: Workers, *, both: bool) -> Curve:
     def drawn(solver: Solver, guide: Fragility | None) -> Curve:
         state = limit_state(case, solver, 0.0)
-        state, settings = replace(state, guide=guide or state.guide), case.study._document.analysis.settings
+        state, settings = (
+            replace(state, guide=guide.estimate(0.0) if guide else state.guide),
+            case.study._document.analysis.settings,
+        )
         if guide:  # nothing is built to the other bound, so it can do with half the precision
             settings["cov"] = min(2 * settings["cov"], 0.5)
         return Curve(case, solver, fragility(state, case.inputs, beta, workers=workers, **settings))

@@ -8,15 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tunnelrisk.reliability import (
-    Estimate,
-    NoAnswer,
-    Part,
-    SystemEstimate,
-    Workers,
-    beta_from_pf,
-    pf_from_beta,
-)
+from tunnelrisk.reliability import Estimate, NoAnswer, Part, SystemEstimate, Workers, beta_from_pf, pf_from_beta
 
 from ._checks.support import Array, blow_out
 from ._curve import REACH, Curve, curve, curves, designable, target_of

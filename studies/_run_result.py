@@ -6,14 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from tunnelrisk.reliability import (
-    Estimate,
-    SobolIndex,
-    Status,
-    SystemEstimate,
-    beta_from_pf,
-    pf_from_beta,
-)
+from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate, beta_from_pf, pf_from_beta
 
 from ._output import charts
 from ._output.picture import Picture

@@ -10,7 +10,7 @@ from samples import CLAY
 
 from tunnelrisk import studies
 from tunnelrisk.mechanisms import Envelope, Ground, HeldMesh, Layer, Opening
-from tunnelrisk.mechanisms._fe import reference
+from tunnelrisk.mechanisms._bounds.optimiser import reference
 from tunnelrisk.reliability import Workers
 
 LAB_FILE = Path(__file__).parent / "fixtures/format-1/shear-box.csv"

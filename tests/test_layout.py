@@ -49,7 +49,7 @@ def test_a_first_run_from_a_read_only_install_compiles_one_solver_and_says_so(py
     # Files where the cache folders would go stop them being made, even for root.
     for folder in ("mechanisms", "reliability", "studies"):
         shutil.copytree(ROOT / folder, tmp_path / "tunnelrisk" / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "tunnelrisk/mechanisms/__pycache__").touch()
+    (tmp_path / "tunnelrisk/mechanisms/_roof/__pycache__").touch()
     (tmp_path / "tunnelrisk/__init__.py").touch()
     (tmp_path / "cache").touch()
     (tmp_path / "clay.toml").write_text(CLAY)

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-KERNEL = "from .._compiled import kernel\n\n@kernel\ndef strength(x):\n    return {} * x\n"
+KERNEL = "from .._base.compiled import kernel\n\n@kernel\ndef strength(x):\n    return {} * x\n"
 ENTRY = """
-from ._compiled import entry
+from ._base.compiled import entry
 from ._deep.strength import strength
 
 @entry("trial")
@@ -61,7 +61,7 @@ def test_a_sweep_reuses_no_beta_after_a_method_or_the_formula_parser_has_changed
 def test_a_program_that_outlives_an_upgrade_takes_no_value_from_new_processes(installed, python):
     script = """
 from tunnelrisk.reliability import InputError, Workers
-with open("tunnelrisk/mechanisms/_roof.py", "a") as file:
+with open("tunnelrisk/mechanisms/_roof/plane.py", "a") as file:
     print("# corrected", file=file)
 try:
     Workers(2).map([int, int])

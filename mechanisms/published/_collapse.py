@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import brentq
 
-from .._ground import Array
-from .._solution import SolveError
+from .._base.arrays import Array
+from .._base.solution import SolveError
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,11 @@ class Soil:
     m: float
     dilatancy: float = 1.0
 
-    def _steepness(self, ru: float = 0.0) -> float:
-        """k in the slip line y = k x^m that all the roof papers derive."""
-        strength = self.dilatancy * self.c0
-        return self.sigma_t / strength * ((1 - ru) * self.unit_weight / strength) ** (self.m - 1)
+
+def steepness(soil: Soil, ru: float = 0.0) -> float:
+    """k in the slip line y = k x^m that all the roof papers derive."""
+    strength = soil.dilatancy * soil.c0
+    return soil.sigma_t / strength * ((1 - ru) * soil.unit_weight / strength) ** (soil.m - 1)
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ def first_root(function: Callable[[float], float], low: float, high: float) -> f
 
 def smooth_offset(upper: Soil, lower: Soil, run: float, ru: float = 0.0) -> float:
     """Where the lower soil's curve has the slope that the upper's has after `run`. The papers join them so."""
-    slope = upper.m * upper._steepness(ru) * run ** (upper.m - 1)
-    return float((slope / (lower.m * lower._steepness(ru))) ** (1 / (lower.m - 1)))
+    slope = upper.m * steepness(upper, ru) * run ** (upper.m - 1)
+    return float((slope / (lower.m * steepness(lower, ru))) ** (1 / (lower.m - 1)))
 
 
 def crown_drop(radius: float, x: float) -> float:

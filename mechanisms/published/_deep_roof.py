@@ -3,8 +3,8 @@ non-associated flow rule". Its support enters with the wrong sign, so more suppo
 
 import numpy as np
 
-from .._solution import SolveError
-from ._collapse import Collapse, Soil, curve, first_root, smooth_offset
+from .._base.solution import SolveError
+from ._collapse import Collapse, Soil, curve, first_root, smooth_offset, steepness
 
 
 def deep_roof(soil: Soil, *, support: float, ru: float = 0.0) -> Collapse:
@@ -12,9 +12,9 @@ def deep_roof(soil: Soil, *, support: float, ru: float = 0.0) -> Collapse:
     if support >= soil.sigma_t:
         raise SolveError("Eq. 26 gives no block where the support reaches σt")
     height = (soil.sigma_t - support) * (soil.m + 1) / ((1 - ru) * soil.unit_weight)
-    half_width = (height / soil._steepness(ru)) ** (1 / soil.m)
+    half_width = (height / steepness(soil, ru)) ** (1 / soil.m)
     return Collapse(
-        {"H": height, "L": half_width}, curve(0, half_width, lambda x: height - soil._steepness(ru) * x**soil.m)
+        {"H": height, "L": half_width}, curve(0, half_width, lambda x: height - steepness(soil, ru) * x**soil.m)
     )
 
 
@@ -23,7 +23,7 @@ def deep_roof_layered(upper: Soil, lower: Soil, *, lower_thickness: float, suppo
 
     Eqs. 47 and 48 are read as f(L1) = g(L1) = −h, which the paper's axes require.
     """
-    h, k1, k2, m1, m2 = lower_thickness, upper._steepness(ru), lower._steepness(ru), upper.m, lower.m
+    h, k1, k2, m1, m2 = lower_thickness, steepness(upper, ru), steepness(lower, ru), upper.m, lower.m
     g1, g2 = (1 - ru) * upper.unit_weight, (1 - ru) * lower.unit_weight
 
     def geometry(l1: float) -> tuple[float, float, float]:

@@ -10,8 +10,8 @@ from functools import cache
 import numpy as np
 from scipy.optimize import minimize
 
-from .._ground import Array
-from .._solution import SolveError
+from .._base.arrays import Array
+from .._base.solution import SolveError
 from ._collapse import Collapse, Soil
 
 

@@ -6,7 +6,7 @@ Its support and its cap enter with the wrong sign, and its linear form counts th
 
 import math
 
-from ._collapse import Collapse, Soil, crown_drop, curve, first_root
+from ._collapse import Collapse, Soil, crown_drop, curve, first_root, steepness
 
 
 def _cap_terms(unit_weight: float, support: float, radius: float, half_width: float) -> float:
@@ -24,7 +24,7 @@ def _cone(half_width: float, height: float, m: float, radius: float) -> Collapse
 def roof_3d(soil: Soil, *, radius: float, support: float = 0.0) -> Collapse:
     """Radius L and height h of the solid over a sphere, by Eqs. 31 and 32."""
     gamma, m = soil.unit_weight, soil.m
-    k = soil._steepness() / 2 ** (m - 1)
+    k = steepness(soil) / 2 ** (m - 1)
 
     def equation_31(half_width: float) -> float:
         block = math.pi * half_width**2 * (gamma * k * half_width**m / (m + 2) - soil.sigma_t)

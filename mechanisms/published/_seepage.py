@@ -7,7 +7,7 @@ balance, and with it the support and the surcharge, never enters. The paper neve
 
 import numpy as np
 
-from ._collapse import Collapse, Soil, crown_drop, curve, first_root, smooth_offset
+from ._collapse import Collapse, Soil, crown_drop, curve, first_root, smooth_offset, steepness
 
 
 def _funnel(
@@ -44,11 +44,9 @@ def seepage_roof(
     The two soils differ in dilatancy alone.
     """
     level, m = water_share * cover, wet.m
-    run = (level / dry._steepness()) ** (1 / m)
+    run = (level / steepness(dry)) ** (1 / m)
     offset = (wet.dilatancy / dry.dilatancy) ** (m / (m - 1)) * run / (1 - ru)
-    l1, l2, line = _funnel(
-        (dry._steepness(), m), (wet._steepness(ru), m), offset, 2.5 * k * cover, level, radius, cover
-    )
+    l1, l2, line = _funnel((steepness(dry), m), (steepness(wet, ru), m), offset, 2.5 * k * cover, level, radius, cover)
     return Collapse({"L1": l1, "L2": l2}, line)
 
 
@@ -56,7 +54,7 @@ def seepage_roof_layered(
     upper: Soil, lower: Soil, *, upper_thickness: float, radius: float, cover: float, ru: float, k: float
 ) -> Collapse:
     """Half-widths L3 at the roof and L3 + L4 at the interface, by Eqs. 57–61."""
-    offset = smooth_offset(upper, lower, (upper_thickness / upper._steepness(ru)) ** (1 / upper.m), ru)
-    above, below = ((soil._steepness(ru), soil.m) for soil in (upper, lower))
+    offset = smooth_offset(upper, lower, (upper_thickness / steepness(upper, ru)) ** (1 / upper.m), ru)
+    above, below = ((steepness(soil, ru), soil.m) for soil in (upper, lower))
     l3, joint, line = _funnel(above, below, offset, 2.5 * k * cover, upper_thickness, radius, cover)
     return Collapse({"L3": l3, "L3 + L4": joint}, line)

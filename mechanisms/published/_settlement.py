@@ -8,8 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._solution import SolveError
-from ._collapse import Collapse, Soil, crown_drop, curve, first_root, smooth_offset
+from .._base.solution import SolveError
+from ._collapse import Collapse, Soil, crown_drop, curve, first_root, smooth_offset, steepness
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class _Tunnel:
             raise SolveError("the slip line misses the tunnel")
 
         def below_roof(x: float) -> float:
-            return depth + soil._steepness() * (x - vertex) ** soil.m - self.cover - crown_drop(self.radius, x)
+            return depth + steepness(soil) * (x - vertex) ** soil.m - self.cover - crown_drop(self.radius, x)
 
         return first_root(below_roof, start, self.radius)
 
@@ -47,9 +47,9 @@ class _Tunnel:
 def _side(soil: Soil, vertex: float, depth: float, start: float, end: float) -> float:
     """The terms of Eqs. 27 and 49 for one stretch of slip line."""
     m, runs = soil.m, ((end - vertex) ** (soil.m + 1) - (start - vertex) ** (soil.m + 1))
-    return (soil.sigma_t + soil.unit_weight * depth) * (end - start) + m / (
-        m + 1
-    ) * soil.unit_weight * soil._steepness() * runs
+    return (soil.sigma_t + soil.unit_weight * depth) * (end - start) + m / (m + 1) * soil.unit_weight * steepness(
+        soil
+    ) * runs
 
 
 def _equation_27(soil: Soil, tunnel: _Tunnel, l1: float) -> float:
@@ -65,7 +65,7 @@ def settling_roof(
     l1 = first_root(lambda l1: _equation_27(soil, tunnel, l1), 0, radius)
     top = tunnel.settlement(l1)
     l2 = tunnel.meeting(soil, l1, top, l1)
-    line = curve(l1, l2, lambda x: cover - top - soil._steepness() * (x - l1) ** soil.m)
+    line = curve(l1, l2, lambda x: cover - top - steepness(soil) * (x - l1) ** soil.m)
     return Collapse({"L1": l1, "L2": l2, "W(0)": tunnel.settlement(0)}, line)
 
 
@@ -99,9 +99,9 @@ def settling_roof_layered(
     tunnel, h1 = _Tunnel(radius, cover, support, surcharge, convergence, tan_beta), upper_thickness
 
     def geometry(l3: float) -> tuple[float, float, float, float]:
-        l4 = l3 + ((h1 - tunnel.settlement(l3)) / upper._steepness()) ** (1 / upper.m)
+        l4 = l3 + ((h1 - tunnel.settlement(l3)) / steepness(upper)) ** (1 / upper.m)
         z = smooth_offset(upper, lower, l4 - l3)
-        vertex, depth = l4 - z, h1 - lower._steepness() * z**lower.m
+        vertex, depth = l4 - z, h1 - steepness(lower) * z**lower.m
         return l4, tunnel.meeting(lower, vertex, depth, l4), vertex, depth
 
     def equation_49(l3: float) -> float:
@@ -111,6 +111,6 @@ def settling_roof_layered(
 
     l3 = first_root(equation_49, 0, radius)
     l4, l5, vertex, depth = geometry(l3)
-    above = curve(l3, l4, lambda x: cover - tunnel.settlement(l3) - upper._steepness() * (x - l3) ** upper.m)
-    below = curve(l4, l5, lambda x: cover - depth - lower._steepness() * (x - vertex) ** lower.m)
+    above = curve(l3, l4, lambda x: cover - tunnel.settlement(l3) - steepness(upper) * (x - l3) ** upper.m)
+    below = curve(l4, l5, lambda x: cover - depth - steepness(lower) * (x - vertex) ** lower.m)
     return Collapse({"L3": l3, "L4": l4, "L5": l5}, np.vstack([above, below]))

@@ -1,1 +1,1 @@
-"""One method a file. Each has `run(model) -> Estimate`, and is private to the package."""
+"""One method a file. Each has `run(model) -> Finding`, and is private to the package."""

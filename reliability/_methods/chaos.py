@@ -7,17 +7,19 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from .. import _surface
-from .._errors import NoAnswer
-from .._interrupts import aside
-from .._model import Model
-from .._normal import Array
-from .._openturns import evaluated, latin_hypercube, openturns
-from .._result import Estimate
+from .._base.errors import NoAnswer
+from .._base.interrupts import aside
+from .._base.normal import Array
+from .._base.openturns import evaluated, latin_hypercube, openturns
+from .._base.result import Finding, Surface
+from .._evaluation.model import Allowance, Model
+from .._surfaces import validation
+from .._surfaces.surface import on_limit, sampled, training_set
 
 SPREAD = 1.8  # of the design: a chaos is accurate only where it is sampled, and failure lies in the tail
 MOST_ROUNDS = 6
 MOST_TERMS = 400
+BATCH_SECONDS = 0.02
 
 
 @aside
@@ -46,29 +48,29 @@ def _evaluate(expansions: list[Any], u: Array) -> Array:
     return np.hstack([scale * evaluated(expansion, u) for expansion, scale in expansions])
 
 
-def fitted(model: Model) -> _surface.Surface:
+def fitted(model: Model) -> Surface:
     """A chaos through every point solved so far, for the modes that govern anywhere near failure."""
-    u, modes = _surface.training_set(model)
+    u, modes = training_set(model)
     least = modes.min(axis=1)
     governing = np.unique(modes.argmin(axis=1)[least <= max(np.median(least), 0)])
     return partial(_evaluate, [_fit(u, modes[:, mode]) for mode in governing])
 
 
-def run(model: Model) -> Estimate:
+def run(model: Model) -> Finding:
     model.remembers = True
-    size = model.affordable(0.02, 5 * model.dimension + 10, 20 * model.dimension + 60)
-    checks, rng = model.affordable(0.01, 8, 60), model.rng("chaos")
-    model.scouted = _surface.SCOUTING_RADIUS
-    _surface.scout(model, model.scouted)
+    size = model.affordable(Allowance(BATCH_SECONDS, 5 * model.dimension + 10, 20 * model.dimension + 60))
+    checks, rng = model.affordable(validation.FRESH_SOLVES), model.rng("chaos")
+    model.scouted = validation.SCOUTING_RADIUS
+    validation.scout(model, model.scouted)
     model.modes(SPREAD * ndtri(latin_hypercube(rng, size, model.dimension)))
     last_round = model.evaluations + (MOST_ROUNDS - 1) * (size + checks)
     while True:
         built = f"Fitted a sparse polynomial chaos to {model.evaluations:,} solves."
         surface = fitted(model)
-        if (found := _surface.sampled(model, surface)) is None:
+        if (found := sampled(model, surface)) is None:
             raise NoAnswer("the polynomial chaos shows no failure within reach, which it cannot vouch for: use auto")
-        verdict = _surface.check(model, found, checks)
+        verdict = validation.check(model, found, checks)
         if verdict.passed or model.evaluations > last_round or model.left < size + 2 * checks:
-            return _surface.concluded(model, "chaos", found, verdict, built)
-        near, _ = _surface.on_limit(surface, found._failures[rng.choice(len(found._failures), size)])
+            return validation.concluded(model, "chaos", found, verdict, built)
+        near, _ = on_limit(surface, found.failures[rng.choice(len(found.failures), size)])
         model.modes(near + 0.5 * rng.standard_normal(near.shape))

@@ -8,26 +8,27 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .. import _design_points
-from .._errors import NoAnswer
-from .._mixture import Mixture
-from .._model import BudgetSpent, Model
-from .._normal import REACH, Array, pf_from_beta
-from .._result import DesignPoint, Estimate, Status
-from .._sampling import resampled
-from . import importance
+from .._base.errors import NoAnswer
+from .._base.normal import REACH, Array, pf_from_beta
+from .._base.result import DesignPoint, Finding, Status
+from .._evaluation.model import Allowance, BudgetSpent, Model
+from .._sampling.mixture import Mixture
+from .._sampling.rounds import resampled
+from .._sampling.weighting import weighted_estimate
+from .._search import design_points
 
 WARNED_FACTOR = 1.2
 REFUSED_FACTOR = 3.0
+CHECK, CHECK_COV = Allowance(2, 2000, 100_000), 0.05  # precise enough to show the factor that is warned of
 
 
-def run(model: Model) -> Estimate:
-    points = design_points(model, "FORM")
+def run(model: Model) -> Finding:
+    points = points_for(model, "FORM")
     return checked(model, union("form", points, [pf_from_beta(point.beta) for point in points]))
 
 
-def design_points(model: Model, method: str) -> list[DesignPoint]:
-    if points := _design_points.find(model):
+def points_for(model: Model, method: str) -> list[DesignPoint]:
+    if points := design_points.find(model):
         return points
     raise NoAnswer(
         f"{method} found no design point within β = ±{REACH:g}. Failure may be impossible or certain, or the "
@@ -35,7 +36,7 @@ def design_points(model: Model, method: str) -> list[DesignPoint]:
     )
 
 
-def union(method: str, points: Sequence[DesignPoint], probabilities: Sequence[float]) -> Estimate:
+def union(method: str, points: Sequence[DesignPoint], probabilities: Sequence[float]) -> Finding:
     """The probability of any of the points' regions, which overlap as their half-spaces do."""
     rng = np.random.default_rng(0)  # only an integration rule: the answer has no seed
     normals, betas = np.array([point.direction for point in points]), np.array([point.beta for point in points])
@@ -48,15 +49,15 @@ def union(method: str, points: Sequence[DesignPoint], probabilities: Sequence[fl
         pf += probability * float(new.mean())
         failures.append(u[new])
         weights.append(np.full(new.sum(), probability))
-    return Estimate(
+    return Finding(
         min(pf, 1.0),
         None,
         method,
         Status.UNCONFIRMED,
         steps=(f"Found {len(points)} design point(s), the nearest at β = {points[0].beta:.3f}.",),
-        _points=tuple(points),
-        _failures=resampled(rng, np.vstack(failures), np.concatenate(weights)),
-        _surface=partial(_half_spaces, normals, betas),
+        points=tuple(points),
+        failures=resampled(rng, np.vstack(failures), np.concatenate(weights)),
+        surface=partial(_half_spaces, normals, betas),
     )
 
 
@@ -64,13 +65,13 @@ def _half_spaces(normals: Array, betas: Array, u: Array) -> Array:
     return betas - u @ normals.T
 
 
-def checked(model: Model, estimate: Estimate) -> Estimate:
+def checked(model: Model, estimate: Finding) -> Finding:
     """An approximation after its check by importance sampling. Its interval then spans both answers."""
     name, check = estimate.method.upper(), None
     if not model.limit_state.costly:
         with contextlib.suppress(BudgetSpent):
-            mixture = Mixture.around(estimate._points)
-            check = importance.sample(model, mixture, 0.05, model.affordable(2, 2000, 100_000))
+            mixture = Mixture.around(estimate.points)
+            check = weighted_estimate(model, mixture, CHECK_COV, model.affordable(CHECK))
             if check is None:
                 raise NoAnswer(f"sampling finds next to no failures around {name}'s design point: use auto")
     if check is None or check.interval is None:

@@ -1,54 +1,19 @@
 """Importance sampling around one or several design points."""
 
-import math
 from dataclasses import replace
 
-import numpy as np
-
-from .. import _design_points
-from .._errors import NoAnswer
-from .._mixture import Mixture
-from .._model import BudgetSpent, Model
-from .._result import Estimate
-from .._sampling import concluded, lognormal_interval, next_round, resampled
-
-# Failed solves count as failures while they carry less than this share of pf. Beyond it they are refused.
-UNSOLVED_SHARE = 0.005
+from .._base.errors import NoAnswer
+from .._base.result import Finding
+from .._evaluation.model import Model
+from .._sampling.mixture import Mixture
+from .._sampling.weighting import weighted_estimate
+from .._search import design_points
 
 
-def sample(model: Model, mixture: Mixture, cov: float, limit: int) -> Estimate | None:
-    """Sample to a precision, or up to `limit` samples. None if too few fail to judge by."""
-    rng = model.rng("importance")
-    size = min(model.affordable(0.5, 500, 4000), limit, model.left)
-    if size < 50:
-        raise BudgetSpent(f"the budget of {model.budget:,} evaluations leaves too few to sample: raise max_evaluations")
-    count, hits, total, squares, unsolved, reached = 0, 0, 0.0, 0.0, 0.0, math.inf
-    failures = np.empty((0, model.dimension))
-    history = []
-    while size > 0:
-        u, weights = mixture.draw(rng, size)
-        margins = model.margins(u, strict=False)
-        failed, lost = ~(margins >= 0), np.isnan(margins)
-        if failed.any():
-            earlier = np.full(len(failures), total / max(len(failures), 1))
-            failures = resampled(rng, np.vstack([failures, u[failed]]), np.append(earlier, weights[failed]))
-        count, hits, unsolved = count + size, hits + int(failed.sum()), unsolved + weights[lost].sum()
-        total, squares = total + weights[failed].sum(), squares + (weights[failed] ** 2).sum()
-        if unsolved > UNSOLVED_SHARE * total:
-            model.refuse_any(u[lost])
-        if hits >= 20 and total > 0:
-            reached = math.sqrt(max(squares / total**2 - 1 / count, 1 / count**2))
-            pf = min(float(total / count), 1.0)
-            history.append((model.evaluations, pf, *lognormal_interval(pf, reached)))
-            model.tell("importance sampling", pf)
-        size = next_round(model, count, reached, cov, limit)
-    return concluded("importance", history, failures, count, precise=reached <= cov) if history else None
-
-
-def run(model: Model) -> Estimate:
-    points = _design_points.find(model)
-    estimate = sample(model, Mixture.around(points), model.cov, model.left) if points else None
+def run(model: Model) -> Finding:
+    points = design_points.find(model)
+    estimate = weighted_estimate(model, Mixture.around(points), model.cov, model.left) if points else None
     if estimate is None:
         raise NoAnswer("importance sampling found no design point with failures around it: use auto or subset")
     step = f"Sampled around {len(points)} design point(s)."
-    return replace(estimate, steps=(step,), _points=tuple(points))
+    return replace(estimate, steps=(step,), points=tuple(points))

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .. import _design_points, _surface
-from .._errors import NoAnswer
-from .._interrupts import aside, recognised
-from .._mixture import Mixture
-from .._model import Model
-from .._normal import Array, directions
-from .._openturns import evaluated, latin_hypercube, openturns
-from .._result import Estimate, Status
-from .monte_carlo import COUNTING_SECONDS, Count
+from .._base.errors import NoAnswer
+from .._base.interrupts import aside, recognised
+from .._base.normal import Array, directions
+from .._base.openturns import evaluated, latin_hypercube, openturns
+from .._base.result import Finding, Stage, Status
+from .._evaluation.model import Model
+from .._sampling.count import LAST_RESORT, Count
+from .._sampling.mixture import Mixture
+from .._search import design_points
+from .._surfaces import validation
+from .._surfaces.surface import sampled, standing_in, training_set
 
 MOST_INPUTS = 30
 MOST_POINTS = 400
@@ -87,15 +89,13 @@ def _spread_out(u: Array, scores: Array) -> Array:
     return np.array(batch)
 
 
-def _doubt(
-    model: Model, process: _Process, history: list[tuple[int, float, float, float]]
-) -> tuple[float | None, Array]:
+def _doubt(model: Model, process: _Process, history: list[Stage]) -> tuple[float | None, Array]:
     """How far pf could move, as a share of itself, if the surface is two sd off; and where to solve next.
 
     The share is None if the surface has no limit in range. Otherwise `history` gains a row.
     """
     rng = model.rng("kriging")
-    points = _design_points.find(_surface.standing_in(model, process.mean))
+    points = design_points.find(standing_in(model, process.mean))
     if points and WORST < points[0].beta < SAFEST:
         centres = np.array([point.u for point in points])
         u, weights = Mixture(centres, Mixture.around(points).shares).draw(rng, 3000)
@@ -103,7 +103,7 @@ def _doubt(
         far_side = mean < 0 if points[0].beta > 0 else mean > 0
         doubt = weights[np.abs(mean) < 2 * sd].sum() / max(weights[far_side].sum(), 1e-300)
         pf, low, high = (min(float(weights @ (mean < way * sd)) / len(u), 1.0) for way in (0, -2, 2))
-        history.append((model.evaluations, pf, low, high))
+        history.append(Stage(model.evaluations, pf, low, high))
         model.tell("learning a surface", pf)
         return doubt, _spread_out(u, weights * ndtr(-np.abs(mean) / sd) + 1e-300 * sd / (sd + np.abs(mean)))
     side = 1 if process.mean(np.zeros((1, model.dimension)))[0, 0] > 0 else -1
@@ -112,40 +112,40 @@ def _doubt(
     return None, _spread_out(u, np.exp((clearance.min() - clearance) / (clearance.std() or 1.0)))
 
 
-def run(model: Model, expected_beta: float = 0.0) -> Estimate:
+def run(model: Model, expected_beta: float = 0.0) -> Finding:
     n = model.dimension
     if n > MOST_INPUTS:
         raise NoAnswer(
             f"kriging takes at most {MOST_INPUTS} random inputs, not {n}: fix the least important, or use form"
         )
-    model.remembers, model.scouted = True, max(_surface.SCOUTING_RADIUS, min(expected_beta + 0.9, SAFEST))
+    model.remembers, model.scouted = True, max(validation.SCOUTING_RADIUS, min(expected_beta + 0.9, SAFEST))
     if not model.solved:
         model.modes(np.vstack([np.zeros(n), 2 * ndtri(latin_hypercube(model.rng("kriging"), n + 2, n))]))
-    _surface.scout(model, model.scouted)
+    validation.scout(model, model.scouted)
     process, empty_rounds = None, 0
-    history: list[tuple[int, float, float, float]] = []
+    history: list[Stage] = []
     while True:
-        u, modes = _surface.training_set(model)
+        u, modes = training_set(model)
         process = _Process(u, modes.min(axis=1), process)
         doubt, batch = _doubt(model, process, history)
         empty_rounds = empty_rounds + 1 if doubt is None else 0
         last = model.left < BATCH + CHECKS + 2 * n or len(u) > MOST_POINTS
         if empty_rounds > 2 and (beyond := _beyond_reach(model)):
             return beyond
-        if doubt is not None and (doubt < 4 * model.cov or last) and (found := _surface.sampled(model, process.mean)):
-            verdict = _surface.check(model, found, CHECKS)
+        if doubt is not None and (doubt < 4 * model.cov or last) and (found := sampled(model, process.mean)):
+            verdict = validation.check(model, found, CHECKS)
             if verdict.passed or last:
                 built = f"Learned a Gaussian process from {len(u)} solves."
-                found = _with_doubt(_surface.concluded(model, "kriging", found, verdict, built), doubt, model)
+                found = _with_doubt(validation.concluded(model, "kriging", found, verdict, built), doubt, model)
                 low, high = found.interval or (0.0, 1.0)
-                return replace(found, history=(*history, (model.evaluations, found.pf, low, high)))
+                return replace(found, history=(*history, Stage(model.evaluations, found.pf, low, high)))
         elif last or empty_rounds > 8:
             raise NoAnswer(f"kriging found no limit that it could vouch for in {len(u)} solves: raise max_evaluations")
         else:
             model.modes(batch)
 
 
-def _with_doubt(found: Estimate, doubt: float, model: Model) -> Estimate:
+def _with_doubt(found: Finding, doubt: float, model: Model) -> Finding:
     assert found.interval
     width = math.exp(min(doubt, 20) / 2)
     interval = min(found.interval[0], found.pf / width), min(max(found.interval[1], found.pf * width), 1.0)
@@ -155,12 +155,12 @@ def _with_doubt(found: Estimate, doubt: float, model: Model) -> Estimate:
     return replace(found, interval=interval, status=Status.BUDGET_SPENT, warnings=(warning,))
 
 
-def _beyond_reach(model: Model) -> Estimate | None:
+def _beyond_reach(model: Model) -> Finding | None:
     """The answer where every solve, the most extreme included, fell on one side.
 
     Those solves were chosen and not drawn, so they put no limit on pf. A count of independent samples gives that.
     """
-    u, modes = _surface.training_set(model)
+    u, modes = training_set(model)
     distances, failed = np.linalg.norm(u, axis=1), modes.min(axis=1) < 0
     if not failed[distances < SAFEST - 0.5].any():
         seen = f"No solve failed within β = {SAFEST - 0.5:g}, even where a Gaussian process thought it likeliest."
@@ -170,5 +170,7 @@ def _beyond_reach(model: Model) -> Estimate | None:
         return None
     if not model.left:
         return None
-    counted = Count(model).extend(min(model.affordable(COUNTING_SECONDS, FEWEST_COUNTED, 10**7), model.left), model.cov)
+    counted = Count(model).extend(
+        min(model.affordable(LAST_RESORT._replace(least=FEWEST_COUNTED)), model.left), model.cov
+    )
     return replace(counted, steps=(seen, "That proves nothing, so Monte Carlo is used."))

@@ -6,16 +6,19 @@ from functools import partial
 
 import numpy as np
 
-from .. import _design_points, _surface
-from .._errors import NoAnswer
-from .._model import Model
-from .._normal import REACH, Array
-from .._result import Estimate
+from .._base.errors import NoAnswer
+from .._base.normal import REACH, Array
+from .._base.result import Finding
+from .._evaluation.model import Allowance, Model
+from .._search import design_points
+from .._surfaces import validation
+from .._surfaces.surface import sampled, standing_in
 
 MOST_ROUNDS = 10
 MOST_CROSSED = 12  # with more inputs, the cross terms cost too many solves
 SETTLED = 0.1
 LONGEST_MOVE = 3.0
+SCOUTS = Allowance(0.02, 0, 200)  # beside those on the axes
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def _fit(model: Model, centre: Array, step: float) -> list[_Quadratic]:
 def _settle(model: Model, fit: _Quadratic, mode: int) -> _Quadratic | None:
     """Re-centre on the design point until it stays put. None for a mode that does not fail within reach."""
     for _ in range(MOST_ROUNDS):
-        points = _design_points.find(_surface.standing_in(model, fit))
+        points = design_points.find(standing_in(model, fit))
         slope = fit.gradient @ fit.gradient
         if points:
             move = min((point.u - fit.centre for point in points), key=np.linalg.norm)
@@ -72,16 +75,16 @@ def _joined(fits: list[_Quadratic], u: Array) -> Array:
     return np.hstack([fit(u) for fit in fits])
 
 
-def run(model: Model) -> Estimate:
+def run(model: Model) -> Finding:
     model.remembers = True
     first = _fit(model, np.zeros(model.dimension), 1.5)
     fits = [fit for mode, start in enumerate(first) if (fit := _settle(model, start, mode))]
-    found = _surface.sampled(model, partial(_joined, fits)) if fits else None
+    found = sampled(model, partial(_joined, fits)) if fits else None
     if found is None:
         raise NoAnswer("the quadratic response surface did not settle on a design point: use auto")
     built = f"Fitted a quadratic to {len(fits)} mode(s) in {model.evaluations:,} solves."
     model.scouted = max(found.beta, 2.0) + 0.8
-    _surface.scout(model, model.scouted, model.affordable(0.02, 0, 200))
-    return _surface.concluded(
-        model, "quadratic", found, _surface.check(model, found, model.affordable(0.01, 8, 60)), built
+    validation.scout(model, model.scouted, model.affordable(SCOUTS))
+    return validation.concluded(
+        model, "quadratic", found, validation.check(model, found, model.affordable(validation.FRESH_SOLVES)), built
     )

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from .. import _replicates
-from .._errors import NoAnswer
-from .._model import Model
-from .._normal import Array
-from .._openturns import openturns
-from .._result import Estimate
+from .._base.errors import NoAnswer
+from .._base.normal import Array
+from .._base.openturns import openturns
+from .._base.result import Finding
+from .._evaluation.model import Model
+from .._sampling import replicates
 
 BITS = 52
 
 
-def run(model: Model) -> Estimate:
-    size, rng = _replicates.design_size(model), model.rng("sobol")
+def run(model: Model) -> Finding:
+    size, rng = replicates.design_size(model), model.rng("sobol")
     with openturns() as ot:
         if model.dimension > ot.SobolSequence.MaximumDimension:
             raise NoAnswer(f"Sobol's sequence has only {ot.SobolSequence.MaximumDimension} dimensions: use auto")
@@ -24,4 +24,4 @@ def run(model: Model) -> Estimate:
     def shifted() -> Array:
         return (digits ^ rng.integers(2**BITS, size=model.dimension)) / 2**BITS
 
-    return _replicates.sample(model, "sobol", size, shifted)
+    return replicates.sample(model, "sobol", size, shifted)

@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from .._errors import NoAnswer
-from .._interrupts import recognised
-from .._model import Model
-from .._openturns import openturns
-from .._result import DesignPoint, Estimate
+from .._base.errors import NoAnswer
+from .._base.interrupts import recognised
+from .._base.openturns import openturns
+from .._base.result import DesignPoint, Finding
+from .._evaluation.model import Model
 from . import form
 
 CURVATURE_STEP = 0.3
 
 
-def run(model: Model) -> Estimate:
-    points = form.design_points(model, "SORM")
+def run(model: Model) -> Finding:
+    points = form.points_for(model, "SORM")
     return form.checked(model, form.union("sorm", points, [_probability(model, point) for point in points]))
 
 

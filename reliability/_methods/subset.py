@@ -13,15 +13,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
-from .._model import BudgetSpent, Model
-from .._normal import Array
-from .._result import Estimate, Status
-from .._sampling import binomial_interval, concluded, lognormal_interval, resampled
+from .._base.normal import Array
+from .._base.result import Finding, Stage, Status
+from .._evaluation.model import Allowance, BudgetSpent, Model
+from .._sampling.rounds import binomial_interval, concluded, lognormal_interval, resampled
 
 CHAIN_LENGTH = 10  # so each level keeps a tenth
 LEAST_REPLICATES = 8
 FLOOR = 1e-16  # where a descent gives up
 ACCEPTANCE = 0.44
+LEVEL = Allowance(0.02, 250, 2000)  # samples on each level of one replicate
 
 
 @dataclass(frozen=True)
@@ -69,11 +70,11 @@ class Replicates:
 
     def __init__(self, model: Model, limit: int) -> None:
         self.model = model
-        self.size = max(min(model.affordable(0.02, 250, 2000), limit // (8 * LEAST_REPLICATES)), 50)
+        self.size = max(min(model.affordable(LEVEL), limit // (8 * LEAST_REPLICATES)), 50)
         self.values: list[float] = []
         self.first_samples = self.first_failures = 0
         self.failures = np.empty((0, model.dimension))
-        self.history: list[tuple[int, float, float, float]] = []
+        self.history: list[Stage] = []
         self.spent = 0
 
     @property
@@ -87,7 +88,7 @@ class Replicates:
         """Whether most replicates found no failure. The mean then hangs on a few, and may be far too low."""
         return 2 * self.values.count(0) >= len(self.values)
 
-    def extend(self, limit: int, cov: float) -> Estimate:
+    def extend(self, limit: int, cov: float) -> Finding:
         """Replicate until the precision is `cov`, or about `limit` evaluations are spent."""
         while (count := len(self.values)) < LEAST_REPLICATES or (self.cov > cov and any(self.values)):
             each = self.spent / max(count, 1)
@@ -109,7 +110,7 @@ class Replicates:
         if found.pf and self.misled:
             warning = (
                 f"only {np.count_nonzero(self.values)} of {len(self.values)} runs of subset simulation found a "
-                f"failure, so pf may be as high as {self.history[-1][-1]:.2g}: use auto or monte-carlo"
+                f"failure, so pf may be as high as {self.history[-1].high:.2g}: use auto or monte-carlo"
             )
             return replace(found, status=Status.UNCONFIRMED, warnings=(warning,))
         return found
@@ -132,8 +133,8 @@ class Replicates:
         self.first_samples += len(last.u)
         self.first_failures += last.first_failures
         if len(self.values) > 1 or not value:
-            self.history.append((self.model.evaluations, float(np.mean(self.values)), *self._interval()))
-            self.model.tell("subset simulation", self.history[-1][1])
+            self.history.append(Stage(self.model.evaluations, float(np.mean(self.values)), *self._interval()))
+            self.model.tell("subset simulation", self.history[-1].pf)
 
     def _interval(self) -> tuple[float, float]:
         pf = float(np.mean(self.values))
@@ -158,5 +159,5 @@ def _upper_limit(values: Array) -> float:
     return len(logs) / len(values) * math.exp(min(logs.mean() + variance / 2 + math.hypot(of_mean, of_variance), 0))
 
 
-def run(model: Model) -> Estimate:
+def run(model: Model) -> Finding:
     return Replicates(model, model.left).extend(model.left, model.cov)

@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
-from .._normal import Array, beta_from_pf
+from .._base.normal import Array, beta_from_pf
+from .._base.result import Stage
 from .facet import Facet
 from .learning import Learner
 from .pool import Pool
@@ -59,11 +60,11 @@ class Checked:
         return (ends[0] - ends[1]) / 2
 
 
-def checked(learner: Learner, history: list[tuple[int, float, float, float]]) -> tuple[Checked, bool]:
+def checked(learner: Learner, history: list[Stage]) -> tuple[Checked, bool]:
     """The last check, and whether it reached the wanted precision. `history` gains a row for each."""
     for _ in range(MOST_CHECKS):
         found, solved = _check(learner)
-        history.append((learner.model.evaluations, found.pf(), *found.interval))
+        history.append(Stage(learner.model.evaluations, found.pf(), *found.interval))
         if passed := _shortfall(learner, found) <= 1 and abs(found.shift) <= LARGEST_SHIFT:
             break
         if learner.model.left < 3 * USUAL or len(history) == MOST_CHECKS:

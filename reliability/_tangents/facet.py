@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._inputs import Inputs
-from .._limit_state import Margin
-from .._normal import Array
+from .._base.normal import Array
+from .._evaluation.limit_state import Margin
+from .._inputs.joint import Inputs
 
 STEP = 1e-4  # in standard space, for the slopes of the inputs' own maps
 # These are distances in standard space: a margin over its slope.

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._normal import REACH, Array
-from .._result import DesignPoint
+from .._base.normal import REACH, Array
+from .._base.result import DesignPoint
 from .facet import STEP, Facet, Places
 from .surface import Tangents
 

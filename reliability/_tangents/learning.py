@@ -7,10 +7,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._errors import NoAnswer
-from .._model import Model
-from .._normal import REACH, Array
-from .._result import DesignPoint
+from .._base.errors import NoAnswer
+from .._base.normal import REACH, Array
+from .._base.result import DesignPoint
+from .._evaluation.model import Model
 from . import leads
 from .facet import Facet, Space
 from .leads import Lead
@@ -40,7 +40,7 @@ class Learner:
 
     def __init__(self, model: Model, beta: float | None) -> None:
         self.model, self.beta, self.capacity, state = model, beta, 0.0, model.limit_state
-        lent = state.guide._surface if state.guide else None
+        lent = model.guide
         self.guide = guide = lent if isinstance(lent, Tangents) else None
         self.surface = Tangents(Space(model.inputs, state.borders), source=state.fingerprint)
         self.points: list[DesignPoint] = []
@@ -145,9 +145,9 @@ class Learner:
         """Far out along each input, and across each border: once just over it, and once with every input adverse."""
         inputs, worse = self.model.inputs, self.model.limit_state.worse or {}
         radius = float(np.clip(SCOUT_RATIO * self.index, NEAREST_SCOUT, FURTHEST_SCOUT))
-        ways = [(row, worse.get(name)) for name, row in zip(inputs.variables, inputs._root, strict=True)]
+        ways = [(row, worse.get(name)) for name, row in zip(inputs.variables, inputs.copula.root, strict=True)]
         scouts = [radius * sign * row for row, way in ways for sign in (1, -1) if way in (None, sign)]
-        adverse = np.linalg.pinv(inputs._root) @ np.array([way or 0 for _, way in ways], float)
+        adverse = inputs.copula.inverse_root @ np.array([way or 0 for _, way in ways], float)
         for point in leads.crossings(self.surface):
             if point.beta < max(self.index, 2) + WINDOW:
                 scouts += [point.u, point.u + BEYOND_BORDER * point.direction + ALL_ADVERSE * adverse]

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._mixture import Mixture
-from .._normal import Array, pf_from_beta
-from .._result import DesignPoint
+from .._base.normal import Array, pf_from_beta
+from .._base.result import DesignPoint
+from .._sampling.mixture import Mixture
 from .facet import Places
 from .surface import Tangents
 

@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from .._normal import Array
+from .._base.normal import Array
 from .facet import Facet, Places, Space
 
 SAME_PLACE = 0.5  # in standard space: a borrowed plane gives way to a solve this near

@@ -8,7 +8,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from .._checks import Check, read_check
+from .._checks import read_check
+from .._checks.base import Check
 from .expression import NAME, RESERVED
 from .quantity import Quantity, Range, quantities
 from .sections import Analysis, Correlation, Layer, Loads, Risk, Trough, Tunnel, Water

@@ -1,0 +1,7 @@
+"""The types of numbers."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Values = float | Array

@@ -1,0 +1,184 @@
+"""Static and kinematic bounds on the support, by finite element limit analysis in plane strain."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._site.ground import Ground
+from .._site.opening import Opening
+from . import field
+from .adaptation import FIRST_KNOTS, MOST_TRIANGLES, Bracket, adapted
+from .field import Field
+from .formulation.program import Program
+from .geometry import fitting, meshing
+from .geometry.mesh import Mesh
+from .geometry.site import Site
+from .sensitivity import Sensitivity
+
+
+@dataclass(frozen=True)
+class HeldMesh:
+    """A mesh that is kept for many samples, so that a bound varies smoothly from one to the next.
+
+    It stretches to other sizes and thicknesses, and is cut along an interface that it cannot follow.
+    """
+
+    _site: Site
+    _mesh: Mesh
+    _knots: int
+
+    @classmethod
+    def rough(cls, ground: Ground, opening: Opening, *, heading: bool) -> HeldMesh:
+        """A cross-section's or a heading's mesh before any refinement. It takes no solve."""
+        site = Site.of(ground, opening, heading=heading)
+        return cls(site, meshing.first_mesh(site), FIRST_KNOTS)
+
+    @classmethod
+    def from_array(cls, packed: Array, ground: Ground, opening: Opening) -> HeldMesh:
+        """From `to_array`, with the sample that the mesh was made for."""
+        heading, reach, knots, count = packed[:4].tolist()
+        nodes, triangles = np.split(packed[4:], [2 * int(count)])
+        site = Site.of(ground, opening, heading=bool(heading), reach=reach)
+        return cls(site, Mesh(nodes.reshape(-1, 2), triangles.astype(np.intp).reshape(-1, 3)), int(knots))
+
+    def to_array(self) -> Array:
+        head = [self._site.heading, self._site.reach, self._knots, len(self._mesh.nodes)]
+        return np.concatenate([head, self._mesh.nodes.ravel(), self._mesh.triangles.ravel()], dtype=float)
+
+    def solve(self, ground: Ground, opening: Opening, *, static: bool) -> Bound:
+        """One bound for one sample. An opening too unlike the mesh's own gets a new mesh of the same size."""
+        site = self._site.like(ground, opening)
+        if mesh := fitting.fitted(self._mesh, self._site, site):
+            return Bound(field.solve(Program(site, mesh, static, self._knots, self._site.unit)), self)
+        fresh = adapted(site, 0.0, 1, most=len(self._mesh.triangles))
+        return Bound(fresh.static if static else fresh.kinematic, self)
+
+
+@dataclass(frozen=True)
+class Bound:
+    """One side's support in kPa, from a field that passed its check. Infinite where no uniform pressure holds."""
+
+    _field: Field
+    _held: HeldMesh
+
+    @property
+    def required_support(self) -> float:
+        return self.demand if self._field.holds else math.inf
+
+    @property
+    def demand(self) -> float:
+        """The required support, carried on finite and steep where no pressure holds, so that a search can follow it.
+
+        There it rises by 1000 times the overburden for the whole load, in step with the share that is not carried.
+        """
+        site = self._field.program.site
+        return self._field.value if self._seeping is None else site.seepage(self._seeping)
+
+    def solve(self, ground: Ground, opening: Opening) -> Bound:
+        """The same bound for another sample, on this one's `HeldMesh`."""
+        return self._held.solve(ground, opening, static=self._field.program.is_static)
+
+    def nearby(self, ground: Ground, opening: Opening) -> float:
+        """To first order, the bound for a sample close to this one. It comes from the dual solution, with no solve."""
+        return self.nearby_demand(ground, opening) if self._field.holds else math.inf
+
+    def nearby_demand(self, ground: Ground, opening: Opening) -> float:
+        """Likewise for `demand`."""
+        program = self._field.program
+        site = program.site.like(ground, opening)
+        if self._seeping is not None:
+            return site.seepage(self._seeping)
+        if (mesh := fitting.stretched(program.mesh, program.site, site)) is None:
+            return math.nan
+        return self._field.value + self._sensitivity.change(program.beside(site, mesh))
+
+    @cached_property
+    def _sensitivity(self) -> Sensitivity:
+        return Sensitivity(self._field)
+
+    @cached_property
+    def _seeping(self) -> int | None:
+        """The layer whose water needs more support than the kinematic field does, if there is one."""
+        site = self._field.program.site
+        layer = max(site.exposed, key=site.seepage)
+        return layer if not self._field.program.is_static and site.seepage(layer) > self._field.value else None
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The true support lies between `kinematic` (the unsafe side) and `static` (the safe side).
+
+    `converged` is false if refinement ended before the gap closed; both still are bounds.
+    """
+
+    static: Bound
+    kinematic: Bound
+    converged: bool
+
+    @property
+    def gap(self) -> float:
+        """The bounds' difference as a share of the static one, or of a floor where that is near zero."""
+        both_endless = math.isinf(self.kinematic.required_support)
+        return 0.0 if both_endless else self._bracket.gap
+
+    @property
+    def _bracket(self) -> Bracket:
+        return Bracket(self.static._field, self.kinematic._field)
+
+    @property
+    def mesh(self) -> HeldMesh:
+        return self.static._held
+
+    @property
+    def triangles(self) -> int:
+        return len(self._bracket.mesh.triangles)
+
+    @property
+    def heading(self) -> bool:
+        """Whether this is a long section through a face, and not a cross-section."""
+        return self._bracket.site.heading
+
+    def mechanism(self) -> tuple[Array, np.ndarray, Array]:
+        """The mesh's nodes in rows of (x, depth), its triangles, and the nodes' velocities at collapse."""
+        found = self._bracket.kinematic
+        mesh = found.program.mesh
+        return mesh.nodes, mesh.triangles, found.velocities[: len(mesh.nodes)]
+
+
+def section_fe(
+    ground: Ground,
+    opening: Opening,
+    *,
+    gap: float = 0.05,
+    jobs: int = 2,
+    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
+) -> Bounds:
+    """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`.
+
+    Below the first of `triangles` it is refined on towards a fifth of that gap, and near the second it stops.
+    """
+    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, *triangles)
+
+
+def face_fe(
+    ground: Ground,
+    opening: Opening,
+    *,
+    gap: float = 0.05,
+    jobs: int = 2,
+    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
+) -> Bounds:
+    """Bounds for one sample of a heading with a rigid, rough lining and a uniform pressure on its face."""
+    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, *triangles)
+
+
+def _bounds(site: Site, gap: float, jobs: int, least: int, most: int) -> Bounds:
+    found = adapted(site, gap, jobs, least=least, most=most)
+    held = HeldMesh(found.site, found.mesh, found.static.program.knots)
+    converged = found.gap <= gap or not found.kinematic.holds
+    return Bounds(Bound(found.static, held), Bound(found.kinematic, held), converged)

@@ -1,0 +1,134 @@
+"""A bound is a field that has passed its check. No status from an optimiser is trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._base.solution import SolveError
+from .._site.strata import SIGMA_T
+from .formulation.equilibrium import shape_gradients, velocity_nodes
+from .formulation.program import RELIEF_PRICE, Answer, Program
+from .optimiser import interior
+
+# In the program's unit of stress, which is about the overburden.
+RESIDUAL = 1e-5
+SHORTFALL = 3e-4  # how far a field's value may be from the optimum that the program claims
+ENDLESS = 4.0  # a mechanism that needs this much support shows that none will do
+
+
+@dataclass(frozen=True)
+class Field:
+    program: Program
+    answer: Answer
+
+    @property
+    def relieved(self) -> bool:
+        """Whether only a part of the load is carried."""
+        return self.answer.relief > RESIDUAL / 10
+
+    @property
+    def value(self) -> float:
+        """The program's optimum in kPa. It is always finite, and rises steeply once load is relieved."""
+        return self.program.unit * self.answer.value
+
+    @property
+    def holds(self) -> bool:
+        """False if this field finds that no uniform pressure holds."""
+        return not self.relieved or (not self.program.is_static and self.answer.value < ENDLESS)
+
+    @property
+    def stresses(self) -> Array:
+        """(p, d, τ) at each corner, in kPa."""
+        return self.program.unit * self.answer.x[:, :3]
+
+    @cached_property
+    def velocities(self) -> Array:
+        """Of the kinematic field, at the nodes and then the edges' middles."""
+        velocities = np.zeros(len(self.program.equations.kept))
+        velocities[self.program.equations.kept] = self.answer.multipliers
+        return velocities.reshape(-1, 2)
+
+    @cached_property
+    def strains(self) -> Array:
+        """(εx + εz, εx − εz, γ) at each corner, with extension positive, times the corner's share of the area."""
+        mesh = self.program.mesh
+        g = np.einsum("tcni,tnj->ijtc", shape_gradients(mesh), self.velocities[velocity_nodes(mesh)])
+        strains = np.stack([g[0, 0] + g[1, 1], g[0, 0] - g[1, 1], g[0, 1] + g[1, 0]], axis=-1)
+        return strains.reshape(-1, 3) / (3 * self.program.site.height)
+
+    @cached_property
+    def resistance(self) -> Array:
+        """The most work that any stress within the true envelope, over the overburden, can do against each strain."""
+        program, (volume, *shear) = self.program, self.strains.T
+        found, distortion = np.empty(len(volume)), np.hypot(*shear)
+        # A strain that breaks the flow rule is charged at stresses far above any in the ground.
+        highest = 10 * (program.unit + program.effective.max())
+        for strength, at in program.materials():
+            lowest = -min(strength.row[SIGMA_T], highest)
+            p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
+            found[at] = (np.outer(distortion[at], strength.radius(p)) - np.outer(volume[at], p)).max(axis=1)
+        return found + program.effective * volume + program.gain * distortion
+
+    @property
+    def cone_multipliers(self) -> Array:
+        return self.answer.z[: 3 * len(self.answer.x)].reshape(-1, 3)
+
+    def fault(self) -> str | None:
+        """Why this is no bound, if it is not."""
+        answer = self.answer
+        if not all(np.isfinite(part).all() for part in (answer.x, answer.value, answer.multipliers, answer.z)):
+            return "is not finite"
+        return self._static_fault() if self.program.is_static else self._kinematic_fault()
+
+    @property
+    def _allowance(self) -> float:
+        """Relieved load makes the mechanism, and so the value's rounding, that much larger."""
+        return SHORTFALL * (RELIEF_PRICE if self.relieved else 1)
+
+    def _static_fault(self) -> str | None:
+        program, answer, (p, d, tau) = self.program, self.answer, self.stresses.T
+        if (worst := np.abs(program.imbalance(answer)).max()) > RESIDUAL:
+            return f"is out of equilibrium by {worst * program.unit:.2g} kPa"
+        excesses = [
+            np.hypot(d[at], tau[at]) - strength.radius(p[at] + program.effective[at]) - program.gain[at]
+            for strength, at in program.materials()
+        ]
+        for strip in program.strips():
+            half = (p[strip.corners] + strip.way * d[strip.corners]) / 2
+            excesses.append(np.abs(half) - strip.strength.radius(strip.effective + half) - strip.gain)
+        if (worst := np.concatenate(excesses).max()) > RESIDUAL * program.unit:
+            return f"exceeds the strength by {worst:.2g} kPa"
+        # Any admissible field is safe, but one far from the optimum would make the margin noisy.
+        if abs(answer.value - program.dual_value(answer)) > 10 * self._allowance:
+            return "is far from the optimum"
+        return None
+
+    def _kinematic_fault(self) -> str | None:
+        program, velocities = self.program, self.answer.multipliers
+        if self.value <= program.site.greatest_seepage:
+            return None  # the water alone needs as much
+        inflow = -(program.equations.pressure * velocities).sum()
+        power = -program.unit * (program.loads * velocities).sum() - self.resistance.sum()
+        if not (inflow > 0 and power / inflow > self.value - self._allowance * program.unit):
+            return f"needs only {power / inflow:.4g} kPa, and not the {self.value:.4g} claimed"
+        return None
+
+
+def _answers(program: Program) -> Iterator[Answer]:
+    yield interior.solve(program)
+    from .optimiser import reference
+
+    yield from reference.answers(program)
+
+
+def solve(program: Program) -> Field:
+    fault = None
+    for answer in _answers(program):
+        if (fault := (field := Field(program, answer)).fault()) is None:
+            return field
+    raise SolveError(f"the {'static' if program.is_static else 'kinematic'} field {fault}, so it is no bound")

@@ -1,0 +1,1 @@
+"""Equilibrium and yield on a mesh, as a cone program."""

@@ -1,0 +1,1 @@
+"""The region that is meshed, and its triangles."""

@@ -1,0 +1,72 @@
+"""Fitting one site's mesh to another sample, so that a bound varies smoothly from sample to sample."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from ..._base.arrays import Array
+from .mesh import Mesh
+from .site import PRESSURE, Site
+
+WIDEST_STRETCH = 1.25  # of a band between two levels: more would spoil its triangles, where a cut does no harm
+
+
+def fitted(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
+    """The mesh stretched towards the new interfaces, and cut along any that it cannot follow all the way.
+
+    None if the opening is too unlike the old one.
+    """
+    if (moved := stretched(mesh, old, new)) is mesh or moved is None:
+        return moved
+    for level in new.interfaces:
+        moved = moved.cut_at(level)
+    return moved
+
+
+def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
+    """The same triangles, on nodes that follow the opening and, as far as they can, the interfaces."""
+    if (_anchors(old), old.interfaces, old.wall) == (_anchors(new), new.interfaces, new.wall):
+        return mesh
+    for share in (1.0, 0.5, 0.0):
+        moved = _moved(mesh, old, new, *_levels(old, new, share))
+        if (moved.areas > 1e-2 * mesh.areas).all():
+            return moved
+    return None
+
+
+def _anchors(site: Site) -> list[float]:
+    return [0.0, site.crown, site.invert, site.box[2]]
+
+
+def _levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float]]:
+    """Depths before and after. An interface goes a `share` of its way, but past no anchor and no other interface."""
+    before, after = [0.0], [0.0]
+    for (top, foot), (new_top, new_foot) in zip(pairwise(_anchors(old)), pairwise(_anchors(new)), strict=True):
+        scale = (new_foot - new_top) / (foot - top)
+        for level, wanted in zip(old.interfaces, new.interfaces, strict=True):
+            if before[-1] < level < foot:
+                above, below = scale * (level - before[-1]), scale * (foot - level)
+                highest = max(after[-1] + above / WIDEST_STRETCH, new_foot - below * WIDEST_STRETCH)
+                lowest = min(after[-1] + above * WIDEST_STRETCH, new_foot - below / WIDEST_STRETCH)
+                before.append(level)
+                after.append(min(max(share * wanted + (1 - share) * (new_foot - below), highest), lowest))
+        before.append(foot)
+        after.append(new_foot)
+    return before, after
+
+
+def _moved(mesh: Mesh, old: Site, new: Site, before: list[float], after: list[float]) -> Mesh:
+    x, z = mesh.nodes.T
+    depths = np.interp(z, before, after)
+    span, new_span = ([site.box[0] - 1e-9, 0, site.wall + 1e-9, site.box[1]] for site in (old, new))
+    across: Array = np.interp(x, span, new_span)
+    if old.curved:
+        # An interface that moves past the wall would drag its nodes off the curve.
+        wall = np.unique(mesh.edges[old.edge_kinds(mesh) == PRESSURE])
+        wall = wall[np.argsort(z[wall])]
+        start = np.interp(z, z[wall], x[wall])
+        was, now = old.opening.half_width(z[wall]), new.opening.half_width(depths[wall])
+        # A node that a cut left on a chord stays as far inside the curve.
+        slip = np.where(x[wall] > 0, now * x[wall] / np.maximum(was, 1e-300), 0) - across[wall]
+        across += np.interp(z, z[wall], slip) * np.clip(1 - (x - start) / old.height, 0, 1)
+    return mesh.moved(np.column_stack([across, depths]))

@@ -1,0 +1,184 @@
+"""One sample's ground and opening, and the region of it that is meshed."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from ..._base.arrays import Array
+from ..._base.solution import SolveError, Status
+from ..._site.ground import Ground
+from ..._site.opening import Opening
+from ..._site.strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TOP, A, B, M, P, tabulate_one
+from .mesh import Indices, Mask, Mesh
+
+# What holds on an edge.
+INSIDE, SURFACE, SYMMETRY, PRESSURE, LINING, FAR = range(6)
+SAME_LEVEL = 1e-5  # of the opening's height
+FIRST_REACH = 2.0
+
+
+@dataclass(frozen=True)
+class Site:
+    """A half cross-section with the opening at x ≥ 0 or, for a `heading`, a long section with the face at x = 0.
+
+    The region reaches `reach` times the invert's depth beyond the opening. `tops` and `gradients` hold each layer's
+    depth and strength gradient.
+    """
+
+    strata: Array
+    surcharge: float
+    opening: Opening
+    heading: bool
+    tops: Array
+    gradients: Array
+    reach: float
+
+    @classmethod
+    def of(cls, ground: Ground, opening: Opening, *, heading: bool, reach: float = FIRST_REACH) -> Self:
+        even = replace(ground, layers=[replace(layer, strength_gradient=0.0) for layer in ground.layers])
+        strata = tabulate_one(even, opening)[1]
+        width, height, cover, surcharge = np.hstack([opening.width, opening.height, opening.cover, ground.surcharge])
+        tops = np.cumsum(np.hstack([0.0, *(layer.thickness for layer in ground.layers[:-1])]))
+        gradients = np.hstack([layer.strength_gradient for layer in ground.layers]).astype(float)
+        own = gradients[strata[:, LAYER].astype(int)]
+        if not np.all((own >= 0) & np.isfinite(own) & ((own == 0) | (strata[:, B] == 0))):
+            raise SolveError(Status.OUT_OF_RANGE)
+        sizes = Opening(float(width), float(height), float(cover), opening.curved)
+        return cls(strata, float(surcharge), sizes, heading, tops, gradients, reach)
+
+    def like(self, ground: Ground, opening: Opening) -> Site:
+        """Another sample, in a region of the same kind."""
+        return Site.of(ground, opening, heading=self.heading, reach=self.reach)
+
+    @property
+    def crown(self) -> float:
+        return float(self.opening.cover)
+
+    @property
+    def height(self) -> float:
+        return float(self.opening.height)
+
+    @property
+    def invert(self) -> float:
+        return self.crown + self.height
+
+    @property
+    def wall(self) -> float:
+        return 0.0 if self.heading else float(self.opening.width) / 2
+
+    @property
+    def curved(self) -> bool:
+        return self.opening.curved and not self.heading
+
+    @property
+    def box(self) -> tuple[float, float, float]:
+        """Left, right and bottom."""
+        beyond = self.reach * max(self.invert, self.wall)
+        return -beyond * self.heading, self.wall + beyond, self.invert + 0.6 * beyond
+
+    @property
+    def apexes(self) -> Array:
+        """The corners, where stress turns through a fan."""
+        return np.empty((0, 2)) if self.curved else np.array([[self.wall, self.crown], [self.wall, self.invert]])
+
+    @cached_property
+    def interfaces(self) -> list[float]:
+        """The top of each layer but the first, moved onto the crown or the invert if all but on it."""
+        found = self.tops[1:]
+        for level in (self.crown, self.invert):
+            found = np.where(np.abs(found - level) < SAME_LEVEL * self.height, level, found)
+        return np.minimum(found, self.box[2]).tolist()
+
+    @property
+    def levels(self) -> list[float]:
+        """The interfaces, and the water table unless it would make a sliver: the bounds hold without it."""
+        others = np.array([0, self.crown, self.invert, self.box[2], *self.interfaces])
+        table = self.strata[1:, TOP][np.diff(self.strata[:, LAYER]) == 0]
+        table = [float(z) for z in table if z < self.box[2] and np.abs(others - z).min() > 0.03 * self.height]
+        on_opening = [z for z in (self.crown, self.invert) if np.any(np.abs(self.strata[:, TOP] - z) < 1e-9)]
+        return sorted({*self.interfaces, *table, *on_opening} - {0.0, self.box[2]})
+
+    @property
+    def axis_stress(self) -> float:
+        return float(self.overburden(np.array(self.crown + self.height / 2)))
+
+    @property
+    def _at_opening(self) -> Array:
+        return self.strata[self.stratum(np.array(self.crown)) : self.stratum(np.array(self.invert)) + 1].T
+
+    @property
+    def unit(self) -> float:
+        """A stress that brings the programs' numbers to order one."""
+        rows = self._at_opening
+        return max(self.axis_stress, float((rows[ETA] * (rows[A] + rows[B] * self.axis_stress) ** (1 / rows[M])).min()))
+
+    @property
+    def small_support(self) -> float:
+        """A support nearer zero than this is held to this one's gap: 5 kPa, the cohesion, or 2% of the overburden."""
+        rows = self._at_opening
+        return max(5.0, float((rows[ETA] * rows[A] ** (1 / rows[M])).min()), 0.02 * self.axis_stress)
+
+    @property
+    def exposed(self) -> list[int]:
+        """The layers that the support acts on. A flat roof or floor exposes a layer that only touches it."""
+        tops, bottoms = np.array([0, *self.interfaces]), np.array([*self.interfaces, np.inf])
+        touch = 0.0 if self.heading or self.curved else SAME_LEVEL * self.height / 2
+        reached = (tops < self.invert + touch) & (bottoms > self.crown - touch) & (bottoms - tops > 2e-9)
+        return np.flatnonzero(reached).tolist()
+
+    def seepage(self, layer: int) -> float:
+        """The pore pressure at the foot of a layer's part of the wall, less its tensile strength.
+
+        Under any less support the skin of the wall parts from the ground behind it: a mechanism too thin to mesh.
+        """
+        foot = np.array(min([*self.interfaces, np.inf][layer], self.invert))
+        tension = self.strata[self.strata[:, LAYER] == layer, SIGMA_T].min(initial=np.inf)
+        return float(self.overburden(foot) - self.overburden(foot, effective=True) - tension)
+
+    @property
+    def greatest_seepage(self) -> float:
+        return max(map(self.seepage, self.exposed))
+
+    def gain(self, depths: Array, strata: Indices) -> Array:
+        """What the strength gradients add at some depths, in some strata."""
+        layers = self.strata[strata, LAYER].astype(np.intp)
+        return self.strata[strata, ETA] * self.gradients[layers] * (depths - self.tops[layers])
+
+    def enlarged(self) -> Site:
+        return replace(self, reach=2 * self.reach)
+
+    def stratum(self, depths: Array) -> Indices:
+        return np.searchsorted(self.strata[:, BOTTOM], depths)
+
+    def overburden(self, depths: Array, *, effective: bool = False, within: Indices | None = None) -> Array:
+        """Vertical stress with the surcharge; along the line of the strata `within`, if they are given."""
+        rows = self.strata[self.stratum(depths) if within is None else within]
+        start, slope = (P, GAMMA_EFF) if effective else (SV, GAMMA)
+        return self.surcharge + rows[..., start] + rows[..., slope] * (depths - rows[..., TOP])
+
+    def distance(self, points: Array) -> Array:
+        """Roughly how far points are from the opening; negative inside it."""
+        x, z = points[..., 0], points[..., 1] - (self.crown + self.height / 2)
+        if self.curved:
+            return (np.hypot(x / self.wall, 2 * z / self.height) - 1) * min(self.wall, self.height / 2)
+        across, down = x - self.wall, np.abs(z) - self.height / 2
+        return np.hypot(np.maximum(across, 0), np.maximum(down, 0)) + np.minimum(np.maximum(across, down), 0)
+
+    def onto_wall(self, points: Array) -> Array:
+        """Points moved from the axis onto a curved wall."""
+        centre = np.array([0, self.crown + self.height / 2])
+        radii = np.linalg.norm((points - centre) / [self.wall, self.height / 2], axis=-1, keepdims=True)
+        return centre + (points - centre) / radii
+
+    def edge_kinds(self, mesh: Mesh) -> Indices:
+        (x, z), (left, right, bottom), hair = mesh.midpoints.T, self.box, 1e-7 * self.height
+        far = (x > right - hair) | (z > bottom - hair) | (self.heading & (x < left + hair))
+        kinds = [INSIDE, SURFACE, FAR, LINING if self.heading else SYMMETRY]
+        return np.select([~mesh.on_boundary, z < hair, far, x < (-hair if self.heading else hair)], kinds, PRESSURE)
+
+    def apex_nodes(self, mesh: Mesh) -> Mask:
+        return (np.linalg.norm(mesh.nodes[:, None] - self.apexes, axis=-1) < 1e-7 * self.height).any(axis=1)

@@ -1,0 +1,1 @@
+"""A fan of rigid blocks slides into the heading, in plane strain."""

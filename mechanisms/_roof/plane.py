@@ -1,0 +1,46 @@
+"""Collapse of the roof in plane strain: a rigid block drops as an arch or as a chimney."""
+
+from functools import partial
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._base.solution import Block, Solution
+from .._settlement.trough import Trough
+from .._site.ground import Ground
+from .._site.opening import Opening
+from . import falling
+from .crown import BASE_WIDTH, CHIMNEY, SHIFT, SURFACE_ARCH, TOP_WIDTH, Q
+from .plane_kernel import half_widths, solve_roofs
+
+
+def roof(ground: Ground, opening: Opening, *, trough: Trough | None = None) -> Solution:
+    """The support that the worst falling block needs, for each sample. A trough lightens the chimney.
+
+    A mechanism gives a lower limit on the support that is truly needed: it errs on the unsafe side.
+    """
+    return falling.solve(solve_roofs, *_with_trough(ground, opening, trough))
+
+
+def roof_block(ground: Ground, opening: Opening, *, trough: Trough | None = None) -> Block:
+    """The governing block of a single sample."""
+    ground, opening, correct = _with_trough(ground, opening, trough)
+    return falling.block(solve_roofs, _outline, ground, opening, solid=False, correct=correct)
+
+
+def _outline(strata: Array, depths: Array, record: Array, chimney: bool) -> Array:
+    return half_widths(strata, depths, record[TOP_WIDTH], record[SHIFT])
+
+
+def _with_trough(ground: Ground, opening: Opening, trough: Trough | None) -> tuple[Ground, Opening, falling.Correction]:
+    if trough is None:
+        return ground, opening, None
+    # The trough may be all that varies, so the ground is given its samples too.
+    spread = Ground(ground.layers, ground.water, ground.surcharge + np.zeros(np.shape(trough.volume(opening))))
+    return spread, opening, partial(_lighten, spread, opening, trough)
+
+
+def _lighten(ground: Ground, opening: Opening, trough: Trough, records: Array) -> None:
+    for slot in (SURFACE_ARCH, CHIMNEY):
+        missing = ground.layers[0].unit_weight * trough.area(opening, records[TOP_WIDTH, slot])
+        records[Q, slot] -= missing / np.where(records[BASE_WIDTH, slot] > 0, records[BASE_WIDTH, slot], 1.0)

@@ -1,0 +1,1 @@
+"""Ground, water and openings, and the kernels' tables of them."""

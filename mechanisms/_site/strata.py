@@ -1,0 +1,122 @@
+"""Ground and opening as the tables that kernels read.
+
+A stratum is the part of a layer on one side of the water table. In it both the total overburden σv and
+the effective overburden p = σv − u are linear in depth.
+"""
+
+import math
+
+import numpy as np
+
+from .._base.arrays import Array, Values
+from .._base.compiled import inlined, interpreted, kernel
+from .._base.solution import BUOYANT, OUT_OF_RANGE, SOLVED, SolveError, require_solved
+from .ground import WATER_UNIT_WEIGHT, Ground
+from .opening import Opening
+
+# Rows of the input table, which has a column for each sample. Six rows for each layer follow these.
+WIDTH, HEIGHT, COVER, SURCHARGE, WATER_DEPTH, RU, LAYERS = range(7)
+HYDROSTATIC = -np.inf
+
+# Columns of the strata table. SV and P are σv and p at the top; GAMMA and GAMMA_EFF are their slopes.
+TOP, BOTTOM, SV, GAMMA, P, GAMMA_EFF, A, B, M, ETA, SIGMA_T, LAYER, COLUMNS = range(13)
+
+
+def tabulate(ground: Ground, opening: Opening) -> tuple[Array, tuple[int, ...]]:
+    """The input table, and the shape that the inputs broadcast to."""
+    water = ground.water
+    rows: list[Values] = [opening.width, opening.height, opening.cover, ground.surcharge]
+    rows += [water.depth if water else np.inf, HYDROSTATIC if water is None or water.ru is None else water.ru]
+    for layer in ground.layers:
+        if np.any(layer.strength_gradient):
+            raise SolveError("a block takes no strength_gradient: use the finite element bounds, or thin layers")
+        envelope = layer.envelope
+        rows += [layer.thickness, layer.unit_weight, envelope.a, envelope.b, envelope.m, layer.dilatancy]
+    shape = np.broadcast_shapes(*(np.shape(row) for row in rows))
+    table = np.empty((len(rows), *shape))
+    for index, row in enumerate(rows):
+        table[index] = row
+    return table.reshape(len(rows), -1), shape
+
+
+def tabulate_one(ground: Ground, opening: Opening) -> tuple[Array, Array]:
+    """The input table and the strata of a single sample. Compiles nothing."""
+    table, _ = tabulate(ground, opening)
+    if table.shape[1] != 1:
+        raise ValueError(f"this function takes one sample, not {table.shape[1]}")
+    strata = interpreted(blank_strata)(table)
+    count, code = interpreted(fill_strata)(table, 0, strata)
+    require_solved(code)
+    return table, strata[:count]
+
+
+@inlined
+def blank_strata(table: Array) -> Array:
+    return np.empty(((table.shape[0] - LAYERS) // 6 + 1, COLUMNS))
+
+
+@kernel
+def fill_strata(table: Array, i: int, strata: Array) -> tuple[int, int]:
+    """Write sample i's strata, and return their number and a status."""
+    water_depth, ru = table[WATER_DEPTH, i], table[RU, i]
+    sound = water_depth > -np.inf and (ru == HYDROSTATIC or 0 <= ru < 1) and 0 <= table[SURCHARGE, i] < np.inf
+    for row in (WIDTH, HEIGHT, COVER):
+        sound = sound and 0 < table[row, i] < np.inf
+    if not sound:
+        return 0, OUT_OF_RANGE
+    z, count = 0.0, 0
+    sv = WATER_UNIT_WEIGHT * max(-water_depth, 0.0)
+    p = 0.0 if ru == HYDROSTATIC else (1 - ru) * sv
+    for row in range(LAYERS, table.shape[0], 6):
+        thickness = table[row, i] if row + 6 < table.shape[0] else np.inf
+        gamma, a, b = table[row + 1, i], table[row + 2, i], table[row + 3, i]
+        m, eta = table[row + 4, i], table[row + 5, i]
+        in_range = thickness >= 0 and gamma > 0 and a >= 0 and b >= 0 and m >= 1 and eta > 0
+        if not (in_range and math.isfinite(gamma + a + b + m + eta)):
+            return 0, OUT_OF_RANGE
+        layer_bottom = z + thickness
+        while z < layer_bottom:
+            bottom, slope = layer_bottom, gamma
+            if z < water_depth:
+                bottom = min(bottom, water_depth)
+            else:
+                slope = gamma - WATER_UNIT_WEIGHT if ru == HYDROSTATIC else (1 - ru) * gamma
+            if slope <= 0 and b > 0:
+                return 0, BUOYANT
+            strata[count, TOP], strata[count, BOTTOM] = z, bottom
+            strata[count, SV], strata[count, GAMMA] = sv, gamma
+            strata[count, P], strata[count, GAMMA_EFF] = p, slope
+            strata[count, A], strata[count, B], strata[count, M], strata[count, ETA] = a, b, m, eta
+            strata[count, SIGMA_T] = a / b if b > 0 else np.inf
+            strata[count, LAYER] = (row - LAYERS) // 6
+            if bottom < np.inf:
+                sv, p = sv + gamma * (bottom - z), p + slope * (bottom - z)
+            z, count = bottom, count + 1
+    return count, SOLVED
+
+
+@kernel
+def stratum_above(strata: Array, z: float) -> int:
+    """The stratum that holds the ground just above depth z."""
+    k = 0
+    while strata[k, BOTTOM] < z:
+        k += 1
+    return k
+
+
+@kernel
+def total_stress(strata: Array, k: int, z: float) -> float:
+    return strata[k, SV] + strata[k, GAMMA] * (z - strata[k, TOP])
+
+
+@kernel
+def power(base: float, exponent: float) -> float:
+    """base ** exponent, at no cost in the common case of a straight envelope."""
+    return base if exponent == 1 else base**exponent
+
+
+def weight_between(strata: Array, depths: Array, widths: Array) -> float:
+    """The weight of a body from its widths (or areas) at increasing depths, which include every interface."""
+    middles = (depths[1:] + depths[:-1]) / 2
+    unit_weights = strata[np.searchsorted(strata[:, BOTTOM], middles), GAMMA]
+    return float(np.sum(unit_weights * (widths[1:] + widths[:-1]) / 2 * np.diff(depths)))

@@ -1,0 +1,1 @@
+"""From samples to margins: counted, shared out, and kept."""

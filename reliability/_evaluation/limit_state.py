@@ -1,0 +1,54 @@
+"""What is to be analysed."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+
+from numpy.typing import ArrayLike
+
+from .._base.normal import Array
+from .._base.result import Estimate, Survey
+
+Margin = Callable[[Mapping[str, Array]], ArrayLike]
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """A margin that is negative at failure, with what the methods need to know of it.
+
+    margin: takes an array of samples for each input, by name. Returns a margin for each sample, or a column
+        for each mode of failure. NaN marks a failed solve; minus infinity is a sure failure.
+    cost: roughly the seconds that one sample takes. It is declared and not timed, so that the choice of
+        method, and with it the answer, depends on the seed alone.
+    threads: true if `margin` spends its time outside the interpreter's lock; otherwise jobs are processes.
+    nearby: like `margin`, but solves the first sample only, and is right to first order for the others, which
+        lie close to it. Where it is given, a gradient costs one solve. Where `margin` is minus infinity, it may
+        give a finite, steep stand-in, which lets a search find that region's edge.
+    borders: takes the same samples, costs next to nothing, and returns columns that change sign wherever the margin
+        may jump. Used with `nearby`.
+    worse: for an input that can bring in another mode of failure only as it rises, 1; as it falls, −1; or never, 0.
+        Used with `nearby`, which seeks other modes both ways along any input that is left out.
+    guide: an estimate or a survey of a like limit state on the same inputs, such as a coarser solver. Where both
+        have `nearby`, this one starts from the guide's modes and borrows its shape, and seeks no other mode.
+    explain: the reason why the solve fails for one sample.
+    name: labels progress and messages.
+    warnings: go with each of its estimates.
+    fingerprint: any text that changes whenever `margin` does. Checkpoints keep only limit states that have one.
+    """
+
+    margin: Margin
+    _: KW_ONLY
+    cost: float = 1e-5
+    threads: bool = False
+    nearby: Margin | None = None
+    borders: Margin | None = None
+    worse: Mapping[str, int] | None = None
+    guide: Estimate | Survey | None = None
+    explain: Callable[[Mapping[str, Array]], str] | None = None
+    name: str = "limit state"
+    warnings: tuple[str, ...] = ()
+    fingerprint: str | None = None
+
+    @property
+    def costly(self) -> bool:
+        """Whether sampling it directly is out of the question."""
+        return self.cost >= 0.01

@@ -1,0 +1,81 @@
+"""Where evaluations run."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, closing
+from pathlib import Path
+from typing import Any
+
+from .._base.errors import InputError
+from .checkpoint import Checkpoint
+from .cluster import Cluster
+from .runner import Runner, Task
+
+
+class Workers:
+    """Runs blocks of evaluations, and keeps the finished ones. No result depends on these settings.
+
+    jobs: blocks to run at once, through joblib; None for one on each core.
+    scheduler: the address of a Dask scheduler, to use its cluster instead. Workers with other code are refused.
+    checkpoint: a file in which to keep finished evaluations, so that the same analysis goes on from them.
+    progress: called with a limit state's name, its evaluations done, and the number planned so far.
+
+    Use it in a `with` block where there is a scheduler or a checkpoint, to close them.
+    """
+
+    def __init__(
+        self,
+        jobs: int | None = 1,
+        *,
+        scheduler: str | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        progress: Callable[[str, int, int], None] | None = None,
+    ) -> None:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs is {jobs}: give 1 or more")
+        with ExitStack() as opened:
+            cluster = opened.enter_context(closing(Cluster(scheduler))) if scheduler else None
+            kept = opened.enter_context(closing(Checkpoint(Path(checkpoint)))) if checkpoint else None
+            self._open = opened.pop_all()
+        self._runner = Runner(jobs, cluster, kept, progress or (lambda name, done, planned: None))
+
+    @property
+    def reused(self) -> int:
+        """The number of blocks that came from earlier work in the checkpoint."""
+        return self._runner.reused
+
+    @reused.setter
+    def reused(self, count: int) -> None:
+        self._runner.reused = count
+
+    @property
+    def cores(self) -> int:
+        """How many of this machine's cores a task that is run alone may use."""
+        return self._runner.jobs or os.cpu_count() or 1
+
+    def __enter__(self) -> Workers:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._open.close()
+
+    def map(
+        self, tasks: Sequence[Task], *, name: str = "tasks", keys: Sequence[str] = (), cost: float = math.inf
+    ) -> list[Any]:
+        """The results of calling each task, in order. With a key for each, results that are arrays are checkpointed.
+
+        `cost` is roughly the seconds that one takes. Work that is too cheap to share out is done in this process.
+        """
+        results, key = {}, (lambda index: keys[index].encode()) if keys else None
+        for index, result in self._runner.finished(tasks, key, threads=False, cost=cost):
+            results[index] = result
+            self._runner.progress(name, len(results), len(tasks))
+        return [results[index] for index in range(len(tasks))]
+
+
+def runner_of(workers: Workers) -> Runner:
+    """The part of them that is not offered to users."""
+    return workers._runner

@@ -1,0 +1,1 @@
+"""What can be asked of a limit state, one question a file."""

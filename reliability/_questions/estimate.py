@@ -1,0 +1,121 @@
+"""The way in to every method."""
+
+import contextlib
+import importlib
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from .._base.errors import InputError, NoAnswer
+from .._base.result import DesignPoint, Estimate, Finding, Status
+from .._evaluation.limit_state import LimitState, Margin
+from .._evaluation.model import Model
+from .._evaluation.workers import Workers
+from .._inputs.joint import Inputs
+from .._methods import tangents
+from .._search.walk import walk
+from .._tangents.learning import NoSlope
+
+METHODS = (
+    "auto", "monte-carlo", "latin-hypercube", "sobol", "form", "sorm", "importance", "subset",
+    "quadratic", "chaos", "kriging",
+)  # fmt: skip
+_SAMPLERS = ("monte-carlo", "latin-hypercube", "sobol", "importance", "subset")
+DAY = 86_400
+
+
+def estimate(
+    limit_state: LimitState | Margin,
+    inputs: Inputs,
+    *,
+    method: str = "auto",
+    seed: int = 1,
+    cov: float = 0.05,
+    max_evaluations: int | None = None,
+    workers: Workers | None = None,
+) -> Estimate:
+    """The probability that the margin is negative.
+
+    `limit_state` may be a plain function of the inputs by name: `lambda x: x["resistance"] - x["load"]`.
+    `cov` is the wanted precision of pf. The default budget suits the limit state's cost.
+    Raises `NoAnswer` rather than return a figure that cannot be trusted.
+    """
+    if method not in METHODS:
+        raise InputError(f"'{method}' is not a method: choose from {', '.join(METHODS)}")
+    model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
+    if not model.dimension:
+        return _deterministic(model, method)
+    if method in _SAMPLERS and model.limit_state.costly:
+        _refuse_endless(model, method, max_evaluations)
+    found = _by_method(model, method)
+    found = replace(found, evaluations=model.evaluations, warnings=(*model.limit_state.warnings, *found.warnings))
+    return described(found, inputs, found.points[0]) if found.points else found
+
+
+def critical_values(
+    limit_state: LimitState | Margin, inputs: Inputs, *, beta: float | None = None, workers: Workers | None = None
+) -> Mapping[str, float]:
+    """Roughly the design point or, given `beta`, the inputs of least margin at that index. It takes a few gradients.
+
+    Use it to prepare a solver, as by meshing, for the part of the inputs' range that matters.
+    """
+    model = prepare(limit_state, inputs, seed=0, cov=0.5, max_evaluations=None, workers=workers)
+    found = walk(model, beta) if model.dimension else None
+    u = found.u if found else np.zeros(model.dimension)
+    return {name: float(values[0]) for name, values in inputs.from_standard(u[None]).items()}
+
+
+def prepare(
+    limit_state: LimitState | Margin,
+    inputs: Inputs,
+    *,
+    seed: int,
+    cov: float,
+    max_evaluations: int | None,
+    workers: Workers | None,
+) -> Model:
+    state = limit_state if isinstance(limit_state, LimitState) else LimitState(limit_state)
+    if not (seed >= 0 and 0 < cov < 1 and state.cost > 0 and (max_evaluations is None or max_evaluations >= 1)):
+        raise InputError("give a seed of 0 or more, a cov between 0 and 1, and a positive cost and max_evaluations")
+    default = 100 + 20 * inputs.dimension if state.costly else int(min(100 / state.cost, 10**7))
+    return Model(state, inputs, seed=seed, cov=cov, budget=max_evaluations or default, workers=workers or Workers())
+
+
+def described(found: Finding, inputs: Inputs, point: DesignPoint) -> Finding:
+    """An estimate with a design point's values and importance factors."""
+    values = inputs.from_standard(point.u[None])
+    squares = (inputs.copula.inverse_root @ point.direction) ** 2
+    return replace(
+        found,
+        design_point={name: float(values[name][0]) for name in inputs.variables},
+        importance=dict(zip(inputs.variables, (squares / squares.sum()).tolist(), strict=True)),
+    )
+
+
+def _by_method(model: Model, method: str) -> Finding:
+    if method == "auto" and model.limit_state.costly and model.limit_state.nearby:
+        with contextlib.suppress(NoSlope):
+            return tangents.run(model)
+    found = importlib.import_module(f".._methods.{method.replace('-', '_')}", __package__).run(model)
+    return tangents.compared_with_survey(model, found)
+
+
+def _deterministic(model: Model, method: str) -> Finding:
+    pf = float(model.margins(np.zeros((1, 0)))[0] < 0)
+    warning = (
+        f"no input is random, so it simply {'fails' if pf else 'holds'}, and this pf says nothing of its "
+        "reliability: give the uncertain inputs a distribution"
+    )
+    return Finding(pf, (pf, pf), method, Status.DETERMINISTIC, 1, warnings=(warning,))
+
+
+def _refuse_endless(model: Model, method: str, budget: int | None) -> None:
+    cost = model.limit_state.cost
+    if budget is None or budget * cost > DAY:
+        solves = budget or round((1e4 if method in _SAMPLERS[:3] else 50) / model.cov**2)
+        need = f"{solves:,} solves" if budget else f"about {solves:,} solves for a pf of 1e-4"
+        raise NoAnswer(
+            f"{method} needs {need}, which at about {cost:g} s each take {solves * cost / DAY:.2g} days. Use auto, "
+            f"kriging or form, which need tens of solves, or set max_evaluations to at most {int(DAY / cost):,}"
+        )

@@ -1,0 +1,212 @@
+"""The probability of failure against an added capacity. One set of solves gives the whole curve."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from dataclasses import dataclass, field, replace
+from functools import partial
+
+import numpy as np
+
+from .._base.errors import NoAnswer
+from .._base.normal import Array, pf_from_beta
+from .._base.result import Estimate, Finding, Status, Surface
+from .._evaluation.limit_state import LimitState, Margin
+from .._evaluation.model import Allowance, Model
+from .._evaluation.workers import Workers
+from .._inputs.joint import Inputs
+from .._methods import auto, kriging, subset, tangents
+from .._sampling.mixture import Mixture
+from .._sampling.rounds import lognormal_interval, next_round, resampled
+from .._sampling.weighting import UNSOLVED_SHARE
+from .._search import design_points
+from .._search.walk import walk
+from .._surfaces.surface import standing_in
+from .._tangents import pool
+from .._tangents.checking import checked
+from .._tangents.learning import NoSlope
+from .._tangents.surface import Tangents
+from .estimate import prepare
+
+BEYOND = 1.3  # how far past the chosen index the curve reaches
+SURFACE_SAMPLES = 80_000  # of a surface of tangents: they leave about 0.005 in β
+DESCENT = Allowance(0.05, 300, 2000)  # samples on each level, on the way to a first capacity
+FIRST_SAMPLES, ALL_SAMPLES = Allowance(2, 4000, 40_000), Allowance(15, 8000, 400_000)
+
+
+@dataclass(frozen=True)
+class Fragility:
+    """P(margin + capacity < 0), from weighted samples. It holds from pf near 1 to an index of `beta` + 1.3."""
+
+    beta: float
+    evaluations: int
+    precise: bool
+    _demands: Array = field(repr=False)  # minus the margins, largest first
+    _weights: Array = field(repr=False)
+    _u: Array = field(repr=False)
+    _surface: Surface | None = field(default=None, repr=False)
+    _doubt: float = 0.0  # in β, of the surface
+
+    def pf(self, capacity: float | Array) -> Array:
+        above = np.searchsorted(-self._demands, np.negative(capacity))
+        return np.minimum(np.append(0, np.cumsum(self._weights))[above], 1.0)
+
+    def capacity(self, beta: float) -> float:
+        """The least that gives this index; infinite if none does."""
+        return self._at(pf_from_beta(beta))
+
+    def capacity_interval(self, beta: float) -> tuple[float, float]:
+        """A 95% interval for it."""
+        cov = self._cov(self.capacity(beta))
+        high, low = (lognormal_interval(pf_from_beta(beta + way * self._doubt), cov)[way < 0] for way in (1, -1))
+        return self._at(low), self._at(high)
+
+    def estimate(self, capacity: float) -> Estimate:
+        """One point of the curve, in the form that `any_failure` takes."""
+        pf, failed = float(self.pf(capacity)), self._demands > capacity
+        interval = lognormal_interval(pf, self._cov(capacity))
+        status = Status.CONVERGED if self.precise else Status.BUDGET_SPENT
+        if not pf and len(self._demands) > 1:  # past its last sample, pf is below that at the curve's far end
+            interval, status = (0.0, pf_from_beta(self.beta + BEYOND)), Status.NO_FAILURES
+        return Finding(
+            pf,
+            interval,
+            "importance",
+            status,
+            failures=resampled(np.random.default_rng(0), self._u[failed], self._weights[failed]),
+            surface=self._surface and _raised(self._surface, capacity),
+        )
+
+    def _at(self, pf: float) -> float:
+        return float(self._demands[min(int(np.searchsorted(np.cumsum(self._weights), pf)), len(self._demands) - 1)])
+
+    def _cov(self, capacity: float) -> float:
+        weights = self._weights[self._demands >= capacity]
+        return (
+            math.sqrt(max((weights**2).sum() / weights.sum() ** 2 - 1 / len(self._weights), 0))
+            if weights.any()
+            else 1.0
+        )
+
+
+def fragility(
+    limit_state: LimitState | Margin,
+    inputs: Inputs,
+    beta: float,
+    *,
+    seed: int = 1,
+    cov: float = 0.05,
+    max_evaluations: int | None = None,
+    workers: Workers | None = None,
+) -> Fragility:
+    """The curve of a limit state, made most precise where the reliability index is `beta`."""
+    model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
+    if not model.dimension:
+        return _certain(model, beta, -float(model.margins(np.zeros((1, 0)))[0]))
+    if model.limit_state.costly and model.limit_state.nearby:
+        with contextlib.suppress(NoSlope):
+            return _through_tangents(model, beta)
+    return _through_a_surface(model, beta) if model.limit_state.costly else _sampled(model, beta)
+
+
+def _certain(model: Model, beta: float, demand: float) -> Fragility:
+    return Fragility(beta, model.evaluations, True, np.array([demand]), np.ones(1), np.zeros((1, model.dimension)))
+
+
+def _raised(surface: Surface, capacity: float) -> Surface:
+    return surface.plus(capacity) if isinstance(surface, Tangents) else partial(_plus, surface, capacity)
+
+
+def _plus(surface: Surface, capacity: float, u: Array) -> Array:
+    return surface(u) + capacity
+
+
+def _sampled(model: Model, beta: float) -> Fragility:
+    pf = pf_from_beta(beta)
+    size = max(min(model.affordable(DESCENT), model.left // 40), 50)
+    last = subset.descend(model, size, floor=10 * pf, to_failure=False)
+    level = -float(np.sort(last.margins)[min(int(pf / last.probability * len(last.u)), len(last.u) - 1)])
+    failures = last.u[last.margins <= -level]
+    for _ in range(4):
+        # Where nothing holds, the region to sample is that of the endless demands.
+        shifted = model.shifted(level if math.isfinite(level) else 1e12)
+        points = design_points.with_those_behind(shifted, design_points.find(shifted), failures)
+        model.evaluations = shifted.evaluations
+        curve = _weighted(model, _along(auto.mixture(model, points, failures), beta), beta)
+        if curve.capacity(beta + 0.4) >= level >= curve.capacity(beta - 0.4):
+            return curve
+        level = curve.capacity(beta)  # a mode that the descent missed has moved the limit
+        failures = Finding.of(curve.estimate(np.nextafter(level, -np.inf))).failures
+    raise NoAnswer("the capacity for the target did not settle: give each mode of failure its own check")
+
+
+def _along(mixture: Mixture, beta: float) -> Mixture:
+    """The same centres, with copies nearer and further out that cover the rest of the curve."""
+    scales = np.append(np.arange(0, beta - 0.5, 1.3), [beta + BEYOND, beta]) / beta
+    shares = np.append(np.full(len(scales) - 1, 0.6 / (len(scales) - 1)), 0.4)
+    return Mixture(np.vstack([scale * mixture.centres for scale in scales]), np.outer(shares, mixture.shares).ravel())
+
+
+def _weighted(model: Model, mixture: Mixture, beta: float) -> Fragility:
+    rng, wanted = model.rng("fragility"), model.cov / 2
+    limit = min(model.affordable(ALL_SAMPLES), 2**24 // model.dimension)
+    size, drawn = max(min(model.affordable(FIRST_SAMPLES), model.left // 2), 1), []
+    while True:
+        u, weights = mixture.draw(rng, size)
+        drawn.append((u, weights, model.margins(u, strict=False)))
+        u, weights, margins = (np.concatenate(part) for part in zip(*drawn, strict=True))
+        lost, weights = np.isnan(margins), weights / len(u)
+        if weights[lost].sum() > UNSOLVED_SHARE * pf_from_beta(beta):
+            model.refuse_any(u[lost])
+        curve = _from_samples(model, beta, u, weights, np.where(lost, np.inf, -margins))
+        reached = curve._cov(curve.capacity(beta))
+        if not (size := next_round(model, len(u), reached, wanted, limit)):
+            return replace(curve, precise=reached <= model.cov)
+
+
+def _from_samples(model: Model, beta: float, u: Array, weights: Array, demands: Array) -> Fragility:
+    order = np.argsort(-demands, kind="stable")
+    # The weights sum to one only on average. The body takes up the difference, which leaves the tail unbiased.
+    weights, body = weights[order], np.cumsum(weights[order]) > 0.5
+    weights[body] *= (1 - weights[~body].sum()) / max(float(weights[body].sum()), 1e-300)
+    return Fragility(beta, model.evaluations, False, demands[order], weights, u[order])
+
+
+@tangents.one_thread()
+def _through_tangents(model: Model, beta: float) -> Fragility:
+    learner = tangents.learned(model, beta)
+    way = learner.modes[0].point.direction if learner.modes else np.zeros(model.dimension)
+    learner.tell("drawing the rest of the curve")
+    learner.add(learner.solve(np.outer([-1.5, 0, beta / 2, beta + BEYOND], way)))
+    learner.settle()
+    found, passed = checked(learner, [])
+    surface = found.surface.plus(-learner.capacity)
+    mixture = _along(pool.mixture(learner.points or learner.at_index(beta)), beta)
+    u, weights = mixture.draw(model.rng("fragility"), min(SURFACE_SAMPLES, pool.MOST_VALUES // model.dimension))
+    curve = _from_samples(model, beta, u, weights / len(u), -surface(u)[:, 0])
+    return replace(curve, precise=passed, _surface=learner.surface.plus(), _doubt=found.doubt)
+
+
+def _through_a_surface(model: Model, beta: float) -> Fragility:
+    lead = walk(model, beta)
+    if lead and lead.u.any():
+        model.modes(np.outer([-2.0, -1.0, 0.35 * beta, 0.7 * beta, beta + BEYOND], lead.u / np.linalg.norm(lead.u)))
+    level = -(lead.margin if lead else model.at(np.zeros(model.dimension)).min())
+    for _ in range(3):
+        u, modes = (np.vstack(part) for part in zip(*model.solved, strict=True))
+        if np.any((modes.min(axis=1) == -np.inf) & (np.linalg.norm(u, axis=1) <= beta + 1e-6)):
+            return _certain(model, beta, math.inf)
+        model.refuse_any(np.zeros((int(math.isnan(level)), model.dimension)))
+        shifted = model.shifted(level)
+        found = kriging.run(shifted, beta)
+        model = shifted.shifted(-level)
+        if found.surface is None:
+            break
+        surface = partial(_plus, found.surface, -level)
+        curve = _sampled(standing_in(model, surface), beta)
+        if abs(found.beta - beta) < 0.35:
+            doubt, precise = 2 * (found.validation_error or 0.0), found.status == Status.CONVERGED
+            return replace(curve, evaluations=model.evaluations, precise=precise, _surface=surface, _doubt=doubt)
+        level = curve.capacity(beta)
+    raise NoAnswer("no response surface could be checked at the target: check that the margin depends on the inputs")

@@ -1,0 +1,30 @@
+"""A first look at a costly limit state, so that its solver can be prepared for the places that matter."""
+
+import numpy as np
+
+from .._base.errors import InputError
+from .._base.result import Mode, Survey
+from .._evaluation.limit_state import LimitState
+from .._evaluation.workers import Workers
+from .._inputs.joint import Inputs
+from .._methods import tangents
+from .estimate import prepare
+
+
+def survey(
+    limit_state: LimitState,
+    inputs: Inputs,
+    *,
+    beta: float | None = None,
+    workers: Workers | None = None,
+) -> Survey:
+    """Find the modes of a limit state that has `nearby`: at its limit or, given `beta`, at that index's capacity."""
+    if not (limit_state.nearby and inputs.dimension):
+        raise InputError("a survey follows gradients: give the limit state `nearby`, and at least one random input")
+    model = prepare(limit_state, inputs, seed=0, cov=0.5, max_evaluations=None, workers=workers)
+    learner = tangents.learned(model, beta)
+    modes = []
+    for point in (lead.point for lead in learner.modes):
+        values = inputs.from_standard(np.clip(point.beta, -tangents.VOUCHED, None) * point.direction[None])
+        modes.append(Mode(point.beta, {name: float(column[0]) for name, column in values.items()}))
+    return Survey(tuple(modes), learner.capacity, learner.surface)

@@ -1,0 +1,1 @@
+"""What the methods that sample are made of."""

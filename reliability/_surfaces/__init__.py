@@ -1,0 +1,1 @@
+"""What response surfaces share: their probability, and their check against the solver."""
