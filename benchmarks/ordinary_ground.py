@@ -18,6 +18,8 @@ from ordinary import ordinary_study
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Workers, beta_from_pf, survey
+from tunnelrisk.studies._analysis.study import problem_of
+from tunnelrisk.studies._checks.support import limit_state
 
 FIRST_SEED, SOLVES, DESIGNS, SAMPLED = 1000, 300, 40, 10
 SAMPLES, WIDE_SHARE, WIDE_SD = 500, 0.2, 1.6
@@ -68,10 +70,14 @@ def design():
     at_most("Its memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, 1500, " MB")
 
 
-def sampled_beta(study, rng):
-    """The static solver's own index. It shares only its centres with the surface, and a wide normal covers for them."""
-    [case] = study._cases()
-    state, inputs = case.check.limit_states(case, Workers(2))[0], case.inputs
+def sampled_beta(study, support, rng):
+    """The index of the static solver that the design used, on the same meshes.
+
+    It shares only its centres with the surface, and a wide normal covers for them.
+    """
+    [case] = problem_of(study).cases.values()
+    solver = case.check.solvers(case.site, Workers(2), case.settings.target)[0]
+    state, inputs = limit_state(case.site, solver, support), case.inputs
     modes = survey(state, inputs, workers=Workers(2)).modes
     scores = [[v._family.to_normal(mode.values[name]) for name, v in inputs.variables.items()] for mode in modes]
     centres = np.array(scores) @ inputs.copula.inverse_root
@@ -85,9 +91,9 @@ def sampled_beta(study, rng):
     u = centres[chosen] + sds[chosen, None] * rng.standard_normal((SAMPLES, inputs.dimension))
     squares = ((u[:, None] - centres) ** 2).sum(axis=2) / sds**2 - (u**2).sum(axis=1)[:, None]
     weights = 1 / (np.exp(-squares / 2) / sds**inputs.dimension @ shares)
-    tasks = [lambda rows=rows: state.margin(inputs.from_standard(rows))[:, 0] for rows in np.array_split(u, 10)]
-    margins = list(ThreadPoolExecutor(2).map(lambda task: task(), tasks))
-    terms = weights * ~(np.concatenate([margins[k] for k in range(len(tasks))]) >= 0)
+    with ThreadPoolExecutor(2) as pool:
+        margins = list(pool.map(lambda rows: state.margin(inputs.from_standard(rows))[:, 0], np.array_split(u, 10)))
+    terms = weights * ~(np.concatenate(margins) >= 0)
     beta = beta_from_pf(terms.mean())
     return beta, terms.std() / terms.mean() / math.sqrt(SAMPLES) / beta
 
@@ -98,7 +104,7 @@ def sampling():
     while len(errors) < SAMPLED:
         study, seed = studies.load(ordinary_study(seed), {"checks.ground.gap": 0.5}), seed + 1
         if (found := studies.design(study)).support:
-            beta, error = sampled_beta(study.changed({"loads.support": found.support}), np.random.default_rng(seed))
+            beta, error = sampled_beta(study, found.support, np.random.default_rng(seed))
             errors.append(abs(found.beta - beta))
             print(f"      {seed - 1}: β = {found.beta:.2f}, and by sampling {beta:.2f} ± {error:.2f}", flush=True)
     at_most(f"A design's β against {SAMPLES} importance samples, worst of {SAMPLED}", max(errors), 0.1, "")

@@ -6,6 +6,7 @@ from common import at_least, seconds
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Inputs, LimitState, Variable, Workers, estimate
+from tunnelrisk.studies._analysis.study import problem_of
 
 
 def slow_solver(x):
@@ -35,8 +36,8 @@ def main():
     )
     compare("the face", sampling(studies.load(studies.examples()["face"]), 10_000))
     section = studies.load(studies.examples()["main"], {"checks.roof": None})
-    [case] = section._cases()
-    static = case.check.limit_states(case, Workers(2))[0]
+    [case] = problem_of(section).cases.values()
+    static = case.check.limit_states(case.site, Workers(2))[0]
     options = {"method": "monte-carlo", "max_evaluations": 12}
     compare("finite elements", lambda workers: estimate(static, case.inputs, workers=workers, **options), 1)
 

@@ -5,25 +5,28 @@
 >>> result.checks["roof"].pf  # doctest: +SKIP
 """
 
-from . import _interrupts  # noqa: F401  It must come before NumPy.
+from ._shell import interrupts as _interrupts  # noqa: F401  It must come before NumPy.
 
 # isort: split
 from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
-from ._calibrate import calibrate
-from ._calibrate_result import CalibrateResult
+from ._analysis.study import Study, examples, load
 from ._checks.base import Solved
-from ._design import design
-from ._design_result import DesignResult
-from ._fit import fit
-from ._fit_result import FitResult
-from ._reproduce import ReproduceResult, reproduce
-from ._result import Result
-from ._run import run
-from ._run_result import RunResult
-from ._solve import SolveResult, solve
-from ._study import Study, examples, load
-from ._sweep import SweepResult, sweep
+from ._commands.calibrate.question import calibrate
+from ._commands.calibrate.result import CalibrateResult
+from ._commands.design.question import design
+from ._commands.design.result import DesignResult
+from ._commands.fit.question import fit
+from ._commands.fit.result import FitResult
+from ._commands.reproduce.question import reproduce
+from ._commands.reproduce.result import ReproduceResult
+from ._commands.run.question import run
+from ._commands.run.result import RunResult
+from ._commands.solve.question import solve
+from ._commands.solve.result import SolveResult
+from ._commands.sweep.question import sweep
+from ._commands.sweep.result import SweepResult
+from ._results.base import Result
 
 __all__ = [
     "CalibrateResult",

@@ -3,8 +3,6 @@
 import logging
 import sys
 import tomllib
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -12,20 +10,32 @@ import typer
 from rich.console import Console
 
 from tunnelrisk import studies
-from tunnelrisk.reliability import METHODS, InputError, NoAnswer, Workers
+from tunnelrisk.reliability import InputError, NoAnswer
 
+from ._analysis.provenance import versions
+from ._commands.fit.append import add_layer
+from ._commands.reproduce.question import PAPERS
 from ._file.overrides import parse_value
 from ._file.table import nearest
-from ._fit_append import add_layer
-from ._grid import parse_values
-from ._interrupts import raise_if_pressed, watched
 from ._output import files, terminal
-from ._provenance import versions
-from ._reproduce import PAPERS
-from ._result import Result
-
-BAD_INPUT, NO_ANSWER, INTERRUPTED = 2, 3, 130
-CHECKPOINT = "checkpoint.sqlite"
+from ._output.progress import progress_bar
+from ._shell.interrupts import watched
+from ._shell.options import (
+    VALUES,
+    AsJson,
+    Changes,
+    Jobs,
+    Method,
+    Out,
+    Scheduler,
+    Seed,
+    StudyFile,
+    Target,
+    loaded_study,
+    parse_values,
+    ranges,
+)
+from ._shell.session import BAD_INPUT, INTERRUPTED, NO_ANSWER, deliver, open_workers
 
 _app = typer.Typer(
     help="How likely is this tunnel to collapse, what support meets a target, and what safety factors give it?",
@@ -35,22 +45,6 @@ _app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML), or a saved JSON result.")]
-Changes = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a key, as in loads.support=90 or sand.cohesion.cov=0.2."),
-]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of tables.")]
-Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Write the results here. Long work resumes from this folder.")
-]
-Method = Annotated[str | None, typer.Option(help=f"One of {', '.join(METHODS)}.")]
-Target = Annotated[str | None, typer.Option(metavar="BETA", help="A reliability index, or RC1, RC2 or RC3.")]
-_VALUES = "VALUES is FIRST:LAST:COUNT, or a list with commas."
-Seed = Annotated[int | None, typer.Option(help="Results depend on this alone.")]
-Jobs = Annotated[int | None, typer.Option(help="Blocks to run at once. The default is one for each core.")]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]
 
 
 def _print_version(asked: bool) -> None:
@@ -69,9 +63,9 @@ def _options(
 @_app.command("solve")
 def _solve(study: StudyFile, changes: Changes = None, as_json: AsJson = False, out: Out = None) -> None:
     """What does each check need, at mean values?"""
-    with terminal.progress_bar(Console(stderr=True)):
-        result = studies.solve(_load(study, changes))
-    _deliver(result, as_json, out)
+    with progress_bar(Console(stderr=True)):
+        result = studies.solve(loaded_study(study, changes))
+    deliver(result, as_json, out)
 
 
 @_app.command("run")
@@ -87,10 +81,10 @@ def _run(
     out: Out = None,
 ) -> None:
     """How likely is failure?"""
-    loaded = _load(study, changes)
-    with _workers(jobs, scheduler, out) as workers:
+    loaded = loaded_study(study, changes)
+    with open_workers(jobs, scheduler, out) as workers:
         result = studies.run(loaded, method=method, seed=seed, sobol=sobol, workers=workers)
-    _deliver(result, as_json, out)
+    deliver(result, as_json, out)
 
 
 @_app.command("design")
@@ -109,12 +103,12 @@ def _design(
 ) -> None:
     """What support meets the target? Given both costs, also the support of least expected cost."""
     costs = {"risk.support_cost": support_cost, "risk.collapse_cost": collapse_cost}
-    loaded = _load(study, changes).changed({key: cost for key, cost in costs.items() if cost is not None})
-    with _workers(jobs, scheduler, out) as workers:
+    loaded = loaded_study(study, changes).changed({key: cost for key, cost in costs.items() if cost is not None})
+    with open_workers(jobs, scheduler, out) as workers:
         result = studies.design(
             loaded, target=target and parse_value(target), method=method, seed=seed, workers=workers
         )
-    _deliver(result, as_json, out)
+    deliver(result, as_json, out)
 
 
 @_app.command("calibrate")
@@ -123,7 +117,7 @@ def _calibrate(
     changes: Changes = None,
     target: Target = None,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUES", help=f"Make a family by a grid. {_VALUES}")
+        list[str] | None, typer.Option(metavar="KEY=VALUES", help=f"Make a family by a grid. {VALUES}")
     ] = None,
     weights: Annotated[str | None, typer.Option(metavar="W,W,...", help="One for each study or grid point.")] = None,
     fractile: Annotated[float, typer.Option(help="Of the characteristic strengths.")] = 0.05,
@@ -135,11 +129,11 @@ def _calibrate(
     out: Out = None,
 ) -> None:
     """What safety factor, and what partial factors, meet the target?"""
-    loaded = [_load(path, changes) for path in study_files]
-    with _workers(jobs, scheduler, out) as workers:
+    loaded = [loaded_study(path, changes) for path in study_files]
+    with open_workers(jobs, scheduler, out) as workers:
         result = studies.calibrate(
             *loaded,
-            vary=_ranges(vary),
+            vary=ranges(vary),
             weights=parse_values(weights, "--weights") if weights else None,
             fractile=fractile,
             target=target and parse_value(target),
@@ -147,15 +141,13 @@ def _calibrate(
             seed=seed,
             workers=workers,
         )
-    _deliver(result, as_json, out)
+    deliver(result, as_json, out)
 
 
 @_app.command("sweep")
 def _sweep(
     study: StudyFile,
-    vary: Annotated[
-        list[str], typer.Option(metavar="KEY=VALUES", help=f"An input to vary; give one or two. {_VALUES}")
-    ],
+    vary: Annotated[list[str], typer.Option(metavar="KEY=VALUES", help=f"An input to vary; give one or two. {VALUES}")],
     of: Annotated[str, typer.Option(help="support (required, at mean values) or beta.")] = "support",
     changes: Changes = None,
     method: Method = None,
@@ -166,10 +158,10 @@ def _sweep(
     out: Out = None,
 ) -> None:
     """How does the required support, or β, vary with one or two inputs?"""
-    loaded = _load(study, changes)
-    with _workers(jobs, scheduler, out) as workers:
-        result = studies.sweep(loaded, _ranges(vary), of=of, method=method, seed=seed, workers=workers)
-    _deliver(result, as_json, out)
+    loaded = loaded_study(study, changes)
+    with open_workers(jobs, scheduler, out) as workers:
+        result = studies.sweep(loaded, ranges(vary), of=of, method=method, seed=seed, workers=workers)
+    deliver(result, as_json, out)
 
 
 @_app.command("fit")
@@ -220,7 +212,7 @@ def _fit(
     )
     if add_to:
         print(terminal.literal(add_layer(result, add_to)).plain, file=sys.stderr)
-    _deliver(result, as_json, out)
+    deliver(result, as_json, out)
 
 
 @_app.command("reproduce")
@@ -231,9 +223,9 @@ def _reproduce(
     out: Out = None,
 ) -> None:
     """The source papers' parameter studies: their figures, their models as printed, and the sound limit states."""
-    with _workers(jobs, None, None) as workers:
+    with open_workers(jobs, None, None) as workers:
         result = studies.reproduce(papers or (), workers=workers)
-    _deliver(result, as_json, out)
+    deliver(result, as_json, out)
 
 
 @_app.command("example")
@@ -260,74 +252,6 @@ def _example(
         raise InputError(f"{target}: already exists, and was left as it is: choose another folder")
     else:
         print(files.write(target, examples[name].read_bytes()))
-
-
-def _load(path: Path, changes: list[str] | None) -> studies.Study:
-    pairs = _pairs(changes, "--set", "loads.support=90")
-    return studies.load(path, {key: parse_value(value) if value.strip() else None for key, value in pairs.items()})
-
-
-def _ranges(given: list[str] | None) -> dict[str, list[float]]:
-    pairs = _pairs(given, "--vary", "tunnel.cover=10:30:5")
-    if len(pairs) < len(given or ()):
-        raise InputError("--vary: names one key twice: give all of its values at once, as in tunnel.cover=10,20,30")
-    return {key: parse_values(text, f"--vary {key}") for key, text in pairs.items()}
-
-
-def _pairs(given: list[str] | None, option: str, example: str) -> dict[str, str]:
-    if malformed := [text for text in given or () if "=" not in text]:
-        raise InputError(f"{option} {malformed[0]}: has no value: write KEY=VALUE, as in {example}")
-    return dict(text.split("=", 1) for text in given or ())
-
-
-@contextmanager
-def _workers(jobs: int | None, scheduler: str | None, out: Path | None) -> Iterator[Workers]:
-    console, checkpoint = Console(stderr=True), out / CHECKPOINT if out else None
-    with terminal.progress_bar(console) as show:
-
-        def progress(name: str, done: int, planned: int) -> None:
-            raise_if_pressed()
-            show(name, done, planned)
-
-        try:
-            with Workers(jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress) as workers:
-                try:
-                    yield workers
-                finally:
-                    raise_if_pressed()
-        except KeyboardInterrupt:
-            hint = "The same command goes on from here." if out else "With --out DIR, finished work is kept."
-            print(f"\nStopped. {hint}", file=sys.stderr)
-            raise SystemExit(INTERRUPTED) from None
-    if workers.reused:
-        print(f"Reused {workers.reused:,} finished block(s) from {checkpoint}.", file=sys.stderr)
-
-
-def _deliver(result: Result, as_json: bool, out: Path | None) -> None:
-    # Neither a folder that cannot be written nor a pipe that closes early may lose the answer.
-    try:
-        _show(result, as_json)
-    finally:
-        if out:
-            _save(result, out)
-
-
-def _save(result: Result, out: Path) -> None:
-    written = result.save(out)
-    print(f"Wrote {len(written)} files to {out}; start with {written[-1].name}.", file=sys.stderr)
-    if older := sorted(path.name for path in out.glob(f"{result._command}-*") if path not in written):
-        print(f"Warning: these files there are not of this result: {', '.join(older)}.", file=sys.stderr)
-
-
-def _show(result: Result, as_json: bool) -> None:
-    if as_json:
-        print(result.to_json())
-    elif isinstance(result, studies.FitResult):
-        print(f"\n{result.summary()}")
-        if not sys.stdout.isatty():  # they would otherwise be seen only as comments in a file
-            print(*(terminal.literal(f"Warning: {text}.").plain for text in result.warnings), sep="\n", file=sys.stderr)
-    else:
-        terminal.show(result, Console(width=None if sys.stdout.isatty() else 120))
 
 
 def main() -> None:

@@ -1,5 +1,7 @@
 import ast
+import graphlib
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -9,25 +11,92 @@ from samples import CLAY
 ROOT = Path(__file__).parent.parent
 
 
-def imports(folder):
-    for file in (ROOT / folder).rglob("*.py"):
-        depth = len(file.relative_to(ROOT).parts) - 1
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+# From the top down. A part imports only those on later rows.
+PARTS = {
+    "studies": ["cli", "_shell", "_commands", "_results", "_analysis", "_checks _lab _papers", "_output _file"],
+    "reliability": [
+        "_questions", "_methods", "_surfaces", "_search", "_tangents", "_sampling", "_evaluation", "_inputs", "_base",
+    ],
+    "mechanisms": ["drawing published", "_bounds _face", "_roof", "_settlement", "_site", "_base"],
+}  # fmt: skip
+
+
+def sources(package):
+    for file in (ROOT / package).rglob("*.py"):
+        yield file.relative_to(ROOT).with_suffix("").parts, ast.parse(file.read_text(encoding="utf-8"))
+
+
+def imports(package):
+    """Pairs of a module and a name that it imports anywhere, for types too. Both are tuples of their parts."""
+    for module, tree in sources(package):
+        for node in ast.walk(tree):
             if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
+                yield from ((module, tuple(alias.name.split("."))) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                assert node.level <= depth, f"{file} reaches out of its package"
-                yield from (f"{node.module}.{alias.name}" for alias in node.names if not node.level)
+                assert node.level < len(module), f"{module} reaches out of its package"
+                start = (
+                    *(module[: -node.level] if node.level else ()),
+                    *(node.module.split(".") if node.module else ()),
+                )
+                yield from ((module, (*start, alias.name)) for alias in node.names)
 
 
-@pytest.mark.parametrize("folder", ["mechanisms", "reliability"])
-def test_mechanisms_and_reliability_stand_alone(folder):
-    found = set(imports(folder))
-    assert "numpy" in found and not [name for name in found if name.startswith("tunnelrisk")]
+def between_neighbours(package):
+    """Each import as one between two entries of the same folder: the files themselves, or the folders above them."""
+    modules = {module for module, _ in sources(package)}
+    for module, name in imports(package):
+        if name[0] == package:
+            name = name if name in modules else name[:-1] if name[:-1] in modules else (*name[:-1], "__init__")
+            depth = next(k for k, (ours, theirs) in enumerate(zip(module, name, strict=False)) if ours != theirs) + 1
+            yield module[:depth], name[:depth]
+
+
+@pytest.mark.parametrize("package", PARTS)
+def test_no_files_or_folders_import_each_other_in_a_circle(package):
+    graph = graphlib.TopologicalSorter()
+    for importer, imported in between_neighbours(package):
+        graph.add(importer, imported)
+    assert len(list(graph.static_order())) > 30
+
+
+@pytest.mark.parametrize("package", PARTS)
+def test_each_part_imports_only_those_below_it(package):
+    rows = {part: row for row, parts in enumerate(["__init__", *PARTS[package]]) for part in parts.split()}
+    assert {module[1] for module, _ in sources(package)} == set(rows)
+    pairs = {(ours[1], theirs[1]) for ours, theirs in between_neighbours(package) if len(ours) == 2}
+    assert pairs and not [(ours, theirs) for ours, theirs in pairs if rows[ours] >= rows[theirs]]
+
+
+def test_no_command_imports_another():
+    assert not [pair for pair in between_neighbours("studies") if pair[0][1:-1] == ("_commands",)]
+
+
+@pytest.mark.parametrize("package", ["mechanisms", "reliability"])
+def test_mechanisms_and_reliability_stand_alone(package):
+    found = {name[0] for _, name in imports(package)}
+    assert "numpy" in found and "tunnelrisk" not in found
 
 
 def test_studies_use_only_the_public_names_of_the_others():
-    assert not [name for name in imports("studies") if name.startswith("tunnelrisk") and "._" in name]
+    others = [name for _, name in imports("studies") if name[0] == "tunnelrisk"]
+    assert others and not [name for name in others if any(part.startswith("_") for part in name)]
+
+
+@pytest.mark.parametrize("package", PARTS)
+def test_no_file_reaches_for_a_private_field_that_it_does_not_define(package):
+    for module, tree in sources(package):
+        nodes = list(ast.walk(tree))
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)} | {"_replace"}
+        own |= {
+            getattr(n, "id", None) or n.attr for n in nodes if isinstance(n, ast.Name | ast.Attribute) and stores(n)
+        }
+        for node in nodes:
+            if isinstance(node, ast.Attribute) and re.match("_[a-z]", node.attr) and node.attr not in own:
+                assert ast.unparse(node.value) in ("self", "super()"), (module, ast.unparse(node))
+
+
+def stores(node):
+    return isinstance(node.ctx, ast.Store)
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["run", "bad.toml"]])

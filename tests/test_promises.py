@@ -1,11 +1,13 @@
 """What a release offered keeps working. Run this file to record the additions of a new one."""
 
+import ast
 import dataclasses
 import importlib
 import inspect
 import json
 import shutil
 import sqlite3
+import textwrap
 from contextlib import closing
 from pathlib import Path
 
@@ -46,12 +48,22 @@ def python_names():
                 yield from members(path, thing)
 
 
+def set_in_constructor(kind):
+    """Attributes that neither the class nor its fields show."""
+    constructor = vars(kind).get("__init__")
+    if constructor is None or dataclasses.is_dataclass(kind):
+        return set()
+    nodes = ast.walk(ast.parse(textwrap.dedent(inspect.getsource(kind))))
+    targets = [node for node in nodes if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)]
+    return {node.attr for node in targets if ast.unparse(node.value) == "self"}
+
+
 def members(path, kind):
     ours = [base for base in kind.__mro__ if base.__module__.startswith("tunnelrisk")]
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     if any("__init__" in vars(base) for base in ours) and not issubclass(kind, studies.Result):
         yield from arguments(path, kind)
-    for name in {*fields, *(name for base in ours for name in vars(base))}:
+    for name in {*fields, *(name for base in ours for name in (*vars(base), *set_in_constructor(base)))}:
         if not name.startswith("_"):
             yield f"{path}.{name}"
             if inspect.isroutine(member := getattr(kind, name, None)):
@@ -76,6 +88,7 @@ def keys(path, value):
 def json_keys():
     study, alone = studies.load(SAVED / "study.toml"), Workers(1)
     roof = study.changed({"checks.ring": None, "variables": None, "risk": {"support_cost": 1, "collapse_cost": 1e5}})
+    bounded = roof.changed({"checks": {"section": {"mechanism": "section-fe", "gap": 0.5}}, "risk": None})
     results = [
         studies.solve(study),
         studies.solve(studies.examples()["settlement"]),
@@ -85,6 +98,11 @@ def json_keys():
         studies.calibrate(roof, vary={"tunnel.width": [9, 11]}, workers=alone),
         studies.sweep(roof, {"tunnel.width": [9, 11]}, workers=alone),
         studies.sweep(roof, {"tunnel.width": [9, 11]}, of="beta", workers=alone),
+        studies.solve(bounded),
+        studies.run(bounded, workers=alone),
+        studies.design(bounded, workers=alone),
+        studies.sweep(bounded, {"tunnel.width": [10]}, workers=alone),
+        studies.sweep(bounded, {"tunnel.width": [10]}, of="beta", workers=alone),
         studies.fit(SAVED / "shear-box.csv"),
         studies.reproduce(["deep-roof"], workers=alone),
     ]

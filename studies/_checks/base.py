@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from tunnelrisk.reliability import LimitState, Workers
 
-from .._file.table import Table
+from .._file.check import CheckTable
+from .site import RandomSite, Site
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .._case import Case
-    from .._file.document import Document
-    from .support import Solver
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,52 +33,41 @@ class Solved:
     margin: float | None = None
     details: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
-    _draw: Callable[[], Figure] | None = field(default=None, repr=False, compare=False)
 
 
-class Check(Table, ABC):
-    """A `[checks.NAME]` table, and the limit state that it stands for."""
+class AtMeans(NamedTuple):
+    solved: Solved
+    draw: Callable[[], Figure] | None = None
 
-    mechanism: str
 
-    needs: ClassVar[tuple[str, ...]] = ()  # tables that must be there
-    reads: ClassVar[tuple[str, ...]] = ()  # tables whose numbers can move its margin
-    tolerates: ClassVar[tuple[str, ...]] = ()  # tables that may be there, for the drawing
+class Check(CheckTable, ABC):
+    """A `[checks.NAME]` table, and the limit state that it stands for. `others` are all the study's checks."""
+
     side: ClassVar[str | None] = None
     assumptions: ClassVar[str] = ""
+    seconds: ClassVar[float] = 0.003  # roughly, for a brief solve
 
     @property
     def collapse(self) -> bool:
         """Whether it counts in the system. A serviceability check does not."""
         return True
 
-    def is_bounded(self, document: Document) -> bool:
+    def is_bounded(self, others: Collection[Check]) -> bool:
         """False if it errs on the unsafe side and the study has no safe-side check of the same collapse."""
         return True
 
-    def is_within(self, document: Document) -> bool:
-        """Whether it can fail only where another check of the study does."""
+    def is_within(self, others: Collection[Check]) -> bool:
+        """Whether it can fail only where another check does."""
         return False
 
-    def uses(self, name: str) -> bool:
-        """Whether it depends on this input of a table that it reads."""
-        return True
-
-    def verify(self, document: Document, name: str) -> None:
-        """Raise a `Fault` if the rest of the study does not suit it."""
-
-    def remarks(self, document: Document, name: str) -> list[str]:
+    def remarks(self, others: Collection[Check]) -> list[str]:
         """Warnings that go with every result."""
         return []
 
     @abstractmethod
-    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
-        """The check at mean values. A brief solve leaves out the safety factor."""
-
-    def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
-        """Those for its required support, if it has one."""
-        return []
+    def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
+        """A brief solve leaves out the safety factor."""
 
     @abstractmethod
-    def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:
+    def limit_states(self, site: RandomSite, workers: Workers) -> list[LimitState]:
         """The limit state to report, followed by its other bound if it has one."""

@@ -10,12 +10,12 @@ from pydantic import Field
 from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import Block, Solution
 
-from .block import BlockCheck
+from .block import BlockCheck, strata
+from .site import Site
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .._case import Case, Values
 
 MOST_BLOCKS = 100
 
@@ -29,24 +29,23 @@ class Face(BlockCheck):
         "Rigid blocks slide into the heading under a falling roof block, in plane strain. The lining stands."
     )
 
-    def uses(self, name: str) -> bool:
-        return name != "tunnel.width"
+    ignores: ClassVar[tuple[str, ...]] = ("width",)
 
-    def solution(self, case: Case, values: Values) -> Solution:
-        return mechanisms.face(case.ground(values), case.opening(values), blocks=self.blocks)
+    def solution(self, site: Site) -> Solution:
+        return mechanisms.face(site.ground, site.opening, blocks=self.blocks)
 
-    def block(self, case: Case) -> Block:
-        return mechanisms.face_block(case.ground(case.means), case.opening(case.means), blocks=self.blocks)
+    def block(self, site: Site) -> Block:
+        return mechanisms.face_block(site.ground, site.opening, blocks=self.blocks)
 
-    def draw(self, case: Case, block: Block) -> Figure:
+    def draw(self, site: Site, block: Block) -> Figure:
         from tunnelrisk.mechanisms import drawing
 
-        return drawing.long_section(case.ground(case.means), case.opening(case.means), block)
+        return drawing.long_section(site.ground, site.opening, block)
 
-    def cost(self, case: Case) -> float:
-        layers, opening = case.ground(case.means).layers, case.opening(case.means)
+    def cost(self, site: Site) -> float:
+        layers, opening = site.ground.layers, site.opening
         levels = accumulate(float(layer.thickness) for layer in layers)
         # Each interface in the face makes the search try every way for the fan to cross it.
         crossed = sum(bool(0 < (level - opening.cover) / opening.height < 1.3) for level in levels)
-        straight = case.strata == 1 and layers[0].envelope.m == 1
+        straight = strata(site) == 1 and layers[0].envelope.m == 1
         return (3e-4 if straight else 1e-3) * self.blocks / 9 * (1 + 1.5 * self.blocks * crossed)

@@ -13,9 +13,9 @@ from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import NoSafetyFactor
 from tunnelrisk.reliability import Workers
 
-from .._case import WEAKENING
-from .base import Solved
+from .base import AtMeans, Solved
 from .held_bounds import held_bounds
+from .site import RandomSite, Site
 from .support import Solver, SupportCheck, factored
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
 
     from tunnelrisk.mechanisms import Bounds
 
-    from .._case import Case, Values
 
 FINEST_GAP = 0.005
 # For a mesh that many samples share, if no gap is set. Under water 5% of the support can be several sds of it, so a
@@ -37,11 +36,12 @@ class FiniteElementCheck(SupportCheck):
     gap: float = Field(default=0.05, ge=FINEST_GAP, le=0.5)
 
     side: ClassVar[str | None] = "safe"
+    seconds: ClassVar[float] = 5.0
     heading: ClassVar[bool]
 
-    def bounds(self, case: Case, values: Values, cores: int, **limits: tuple[int, int]) -> Bounds:
+    def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
         solver = mechanisms.face_fe if self.heading else mechanisms.section_fe
-        return solver(case.ground(values), case.opening(values), gap=self.gap, jobs=cores, **limits)
+        return solver(site.ground, site.opening, gap=self.gap, jobs=cores, **limits)
 
     def _shortfall(self, bounds: Bounds) -> tuple[str, ...]:
         if math.isinf(bounds.kinematic.required_support):
@@ -51,27 +51,25 @@ class FiniteElementCheck(SupportCheck):
         short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} triangles; both bounds hold"
         return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
-    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
-        bounds = self.bounds(case, case.means, cores)
-        high, low = factored(
-            case, case.means, np.array([bounds.static.required_support, bounds.kinematic.required_support])
-        )
-        factor, warnings = (None, []) if brief else self.factor_and_warnings(case, cores)
-        return Solved(
+    def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
+        bounds = self.bounds(site, cores)
+        high, low = factored(site, np.array([bounds.static.required_support, bounds.kinematic.required_support]))
+        factor, warnings = (None, []) if brief else self.factor_and_warnings(site, cores)
+        solved = Solved(
             mechanism=self.mechanism,
             side=self.side,
             required_support=float(high),
             required_support_low=float(low),
             safety_factor=factor,
             details={"gap": bounds.gap, "triangles": bounds.triangles, "can_be_held": math.isfinite(high)},
-            warnings=(*(f"{case.name}: {text}" for text in self._shortfall(bounds)), *warnings),
-            _draw=partial(_figure, case, bounds),
+            warnings=(*(f"{site.name}: {text}" for text in self._shortfall(bounds)), *warnings),
         )
+        return AtMeans(solved, partial(_figure, site, bounds))
 
-    def safety_factor(self, case: Case, support: float, cores: int) -> float:
+    def safety_factor(self, site: Site, support: float, cores: int) -> float:
         """On the safe side, and on a mesh made for the weakened ground, whose mechanism is wider."""
-        ground, opening = case.ground(case.means), case.opening(case.means)
-        target = support / case.option("model_factor", case.means, 1.0) if support > 0 else support
+        ground, opening = site.ground, site.opening
+        target = support / site.own.get("model_factor", 1.0) if support > 0 else support
         rough = mechanisms.HeldMesh.rough(ground, opening, heading=self.heading)
         factor = mechanisms.safety_factor(
             lambda factor: rough.solve(ground.weakened(factor), opening, static=False).demand,
@@ -79,7 +77,7 @@ class FiniteElementCheck(SupportCheck):
             tolerance=5e-3,
             largest=LARGEST_FACTOR,
         )
-        bound = self.bounds(case, {**case.means, WEAKENING: factor}, cores).static
+        bound = self.bounds(site.weakened(factor), cores).static
         here, holds, fails = math.log(factor), -math.inf, math.inf
         for _ in range(MOST_FACTOR_STEPS):  # Newton's method, kept within what is known to hold and to fail
             holds, fails = (here, fails) if bound.demand <= target else (holds, here)
@@ -97,13 +95,13 @@ class FiniteElementCheck(SupportCheck):
             raise NoSafetyFactor("no shear strength was found at which the static bound falls to this support")
         return math.exp(holds)
 
-    def solvers(self, case: Case, workers: Workers, beta: float | None = None) -> list[Solver]:
+    def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:
         limits = {} if "gap" in self.model_fields_set else {"triangles": HELD_TRIANGLES}
 
-        def refine(values: Values) -> Bounds:
-            return self.bounds(case, values, workers.cores, **limits)
+        def refine(sample: Site) -> Bounds:
+            return self.bounds(sample, workers.cores, **limits)
 
-        return held_bounds(case, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
+        return held_bounds(site, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
 
 
 class SectionFE(FiniteElementCheck):
@@ -121,11 +119,10 @@ class FaceFE(FiniteElementCheck):
         "plastic ground with an undisturbed water field. The lining and a blow-out are not checked."
     )
 
-    def uses(self, name: str) -> bool:
-        return name != "tunnel.width"
+    ignores: ClassVar[tuple[str, ...]] = ("width",)
 
 
-def _figure(case: Case, bounds: Bounds) -> Figure:
+def _figure(site: Site, bounds: Bounds) -> Figure:
     from tunnelrisk.mechanisms import drawing
 
-    return drawing.collapse(case.ground(case.means), case.opening(case.means), bounds)
+    return drawing.collapse(site.ground, site.opening, bounds)

@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import ClassVar
 
 from tunnelrisk.mechanisms import SolveError
 from tunnelrisk.reliability import LimitState, Workers
 
 from .._file.expression import Expression, parse
+from .._file.quantity import Entry
+from .._file.sections import SiteTables
 from .._file.table import Fault, nearest
-from .base import Check, Solved
-
-if TYPE_CHECKING:
-    from .._case import Case
-    from .._file.document import Document
+from .base import AtMeans, Check, Solved
+from .site import RandomSite, Site
 
 
 class Formula(Check):
@@ -37,25 +36,23 @@ class Formula(Check):
     def collapse(self) -> bool:
         return not self.serviceability
 
-    def uses(self, name: str) -> bool:
-        return name in self.names
+    def uses(self, entry: Entry) -> bool:
+        return super().uses(entry) and entry.key in self.names
 
-    def verify(self, document: Document, name: str) -> None:
+    def verify(self, tables: SiteTables, name: str) -> None:
         try:
-            if unknown := sorted(self.names - set(document.variables)):
-                raise Fault(
-                    f"'{unknown[0][:30]}' is not in [variables]; {nearest(unknown[0][:30], document.variables)}"
-                )
+            if unknown := sorted(self.names - set(tables.variables)):
+                raise Fault(f"'{unknown[0][:30]}' is not in [variables]; {nearest(unknown[0][:30], tables.variables)}")
         except Fault as fault:
             raise Fault(str(fault), "checks", name, "margin") from None
 
-    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
-        if not math.isfinite(margin := float(self.expression(case.means).min())):
+    def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
+        if not math.isfinite(margin := float(self.expression(site.variables).min())):
             raise SolveError(
                 f"the margin is {margin} at mean values: check its divisions, roots, logarithms and powers"
             )
-        return Solved(mechanism=self.mechanism, margin=margin)
+        return AtMeans(Solved(mechanism=self.mechanism, margin=margin))
 
-    def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:
-        cost = 1e-7 + 5e-9 * self.expression.size + 3e-8 * case.inputs.dimension
-        return [LimitState(self.expression, cost=cost, threads=True, name=case.name, fingerprint=case.fingerprint())]
+    def limit_states(self, site: RandomSite, workers: Workers) -> list[LimitState]:
+        cost = 1e-7 + 5e-9 * self.expression.size + 3e-8 * site.inputs.dimension
+        return [LimitState(self.expression, cost=cost, threads=True, name=site.name, fingerprint=site.fingerprint())]

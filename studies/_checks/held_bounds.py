@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import zlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING
@@ -15,12 +15,12 @@ from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import SolveError
 from tunnelrisk.reliability import Survey, Workers, survey
 
-from .support import Array, Solver, limit_state
+from .site import Array, RandomSite, Site, Values
+from .support import Solver, limit_state
 
 if TYPE_CHECKING:
     from tunnelrisk.mechanisms import Bound, Bounds, HeldMesh
 
-    from .._case import Case, Values
 
 COST = 2.0  # seconds a solve, at the most as a rule
 ENDLESS = 4.0  # times the overburden at the invert: no ground that can be held needs as much
@@ -50,51 +50,54 @@ class Focus:
 class HeldBound:
     """One bound. Each mesh gives a valid one, and the tightest is taken."""
 
-    case: Case
     foci: Sequence[Focus]
     static: bool
 
-    def solver(self, label: str, guide: Survey | None) -> Solver:
-        names, means = self.case.inputs.variables, self.case.means
-        opening = self.case.opening(means)
+    def solver(self, site: RandomSite, label: str, guide: Survey | None) -> Solver:
+        opening = site.mean.opening
         return Solver(
             self.required,
             COST,
             self.explain,
             nearby=self.nearby,
-            borders=partial(_borders, self.case),
-            worse={name: WORSE[key] for name in names if (key := name.rpartition(".")[2]) in WORSE},
+            borders=_borders,
+            worse={name: WORSE[key] for name in site.inputs.variables if (key := site.entries[name].key) in WORSE},
             guide=guide,
             label=label,
-            ceiling=ENDLESS * float(self.case.ground(means).overburden(opening.cover + opening.height)),
+            ceiling=ENDLESS * float(site.mean.ground.overburden(opening.cover + opening.height)),
             identity=repr([(dict(focus.values), zlib.crc32(focus.mesh.to_array().tobytes())) for focus in self.foci]),
         )
 
-    def required(self, values: Values) -> Array:
-        found = map(self._solved, _rows(values))
+    def required(self, site: Site) -> Array:
+        found = map(self._solved, site.samples())
         return np.array([[math.nan if isinstance(one, SolveError) else one.required_support] for one in found])
 
-    def nearby(self, values: Values) -> Array:
-        first, *others = _rows(values)
+    def nearby(self, site: Site) -> Array:
+        first, *others = site.samples()
         if isinstance(found := self._solved(first), SolveError):
             return np.full((1 + len(others), 1), math.nan)
-        close = (found.nearby_demand(self.case.ground(row), self.case.opening(row)) for row in others)
+        close = (found.nearby_demand(other.ground, other.opening) for other in others)
         return np.array([found.demand, *close])[:, None]
 
-    def explain(self, values: Values) -> str:
-        return str(self._solved(next(_rows(values))))
+    def explain(self, site: Site) -> str:
+        return str(self._solved(next(site.samples())))
 
-    def _solved(self, row: Values) -> Bound | SolveError:
-        ground, opening = self.case.ground(row), self.case.opening(row)
+    def _solved(self, sample: Site) -> Bound | SolveError:
         try:
-            found = [focus.mesh.solve(ground, opening, static=self.static) for focus in self.foci]
+            found = [focus.mesh.solve(sample.ground, sample.opening, static=self.static) for focus in self.foci]
         except SolveError as error:
             return error
         return (min if self.static else max)(found, key=lambda bound: bound.demand)
 
 
 def held_bounds(
-    case: Case, refine: Callable[[Values], Bounds], *, heading: bool, gap: float, beta: float | None, workers: Workers
+    site: RandomSite,
+    refine: Callable[[Site], Bounds],
+    *,
+    heading: bool,
+    gap: float,
+    beta: float | None,
+    workers: Workers,
 ) -> list[Solver]:
     """The static solver and the kinematic one, accurate at failure under the study's support, or else at `beta`.
 
@@ -103,46 +106,47 @@ def held_bounds(
     """
 
     def surveyed(solver: Solver) -> Survey:
-        state = limit_state(case, solver, None if beta is None else 0.0)
-        return survey(state, case.inputs, beta=beta, workers=workers)
+        state = limit_state(site, solver, None if beta is None else 0.0)
+        return survey(state, site.inputs, beta=beta, workers=workers)
 
     def focus(values: Values) -> Focus:
-        key = case.fingerprint("mesh", dict(values), gap)
-        [packed] = workers.map([partial(_packed, refine, values)], name=f"{case.name} (mesh)", keys=[key])
-        mesh = mechanisms.HeldMesh.from_array(packed[1:], case.ground(values), case.opening(values))
+        key = site.fingerprint("mesh", dict(values), gap)
+        sample = site.at(values)
+        [packed] = workers.map([partial(_packed, refine, sample)], name=f"{site.name} (mesh)", keys=[key])
+        mesh = mechanisms.HeldMesh.from_array(packed[1:], sample.ground, sample.opening)
         return Focus(values, mesh, float(packed[0]))
 
     foci: list[Focus] = []
     found = None
-    if not case.inputs.dimension:
-        foci.append(focus(case.means))
+    if not site.inputs.dimension:
+        foci.append(focus(site.inputs.means))
     else:
-        first = mechanisms.HeldMesh.rough(case.ground(case.means), case.opening(case.means), heading=heading)
-        rough = [Focus(case.means, first, 0.0)]
-        found = lead = surveyed(HeldBound(case, rough, static=False).solver("(rough mesh)", None))
-        wanted = _unmeshed(case, lead, foci, beta)
+        first = mechanisms.HeldMesh.rough(site.mean.ground, site.mean.opening, heading=heading)
+        rough = [Focus(site.inputs.means, first, 0.0)]
+        found = lead = surveyed(HeldBound(rough, static=False).solver(site, "(rough mesh)", None))
+        wanted = _unmeshed(site, lead, foci, beta)
         while True:
             foci += map(focus, wanted)
-            found = surveyed(HeldBound(case, foci or rough, static=True).solver("(safe side)", lead))
-            if not (wanted := _unmeshed(case, found, foci, beta)):
+            found = surveyed(HeldBound(foci or rough, static=True).solver(site, "(safe side)", lead))
+            if not (wanted := _unmeshed(site, found, foci, beta)):
                 break
         foci = foci or rough
     reached = max(focus.gap for focus in foci)
     short = (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * (gap < reached < math.inf)
-    static, kinematic = HeldBound(case, foci, static=True), HeldBound(case, foci, static=False)
+    static, kinematic = HeldBound(foci, static=True), HeldBound(foci, static=False)
     return [
-        replace(static.solver("(safe side)", found), warnings=short),
-        kinematic.solver("(unsafe side)", None),
+        replace(static.solver(site, "(safe side)", found), warnings=short),
+        kinematic.solver(site, "(unsafe side)", None),
     ]
 
 
-def _unmeshed(case: Case, found: Survey, foci: Sequence[Focus], beta: float | None) -> list[Values]:
+def _unmeshed(site: RandomSite, found: Survey, foci: Sequence[Focus], beta: float | None) -> list[Values]:
     """The design points that matter and have no mesh yet. None does if no support is needed, or β is extreme."""
     if not found.modes or not CERTAIN < found.modes[0].beta < NEGLIGIBLE or (beta is not None and found.capacity <= 0):
         return []
-    known, wanted = [_scores(case, focus.values) for focus in foci], []
+    known, wanted = [_scores(site, focus.values) for focus in foci], []
     for mode in found.modes:
-        place = _scores(case, mode.values)
+        place = _scores(site, mode.values)
         served = any(_cosine(place, other) > SAME_MESH or np.linalg.norm(place - other) < 1.5 for other in known)
         if len(known) < MOST_MESHES and not served and mode.beta < max(found.modes[0].beta, 0) + MESHED_WINDOW:
             known.append(place)
@@ -154,27 +158,22 @@ def _cosine(one: Array, other: Array) -> float:
     return float(one @ other) / max(math.hypot(*one) * math.hypot(*other), 1e-300)
 
 
-def _packed(refine: Callable[[Values], Bounds], values: Values) -> Array:
+def _packed(refine: Callable[[Site], Bounds], sample: Site) -> Array:
     """As a checkpoint keeps it. Where the opening stands unsupported, a wide gap is no shortfall."""
-    bounds = refine(values)
+    bounds = refine(sample)
     return np.append(bounds.gap if bounds.static.required_support > 0 else 0.0, bounds.mesh.to_array())
 
 
-def _scores(case: Case, values: Values) -> Array:
+def _scores(site: RandomSite, values: Values) -> Array:
     """The inputs that shape a mechanism, in sds from their means."""
-    variables = case.inputs.variables.items()
+    variables = site.inputs.variables.items()
     return np.array(
-        [(values[name] - v.mean) / v.sd * (WORSE.get(name.rpartition(".")[2]) != 0) for name, v in variables]
+        [(values[name] - v.mean) / v.sd * (WORSE.get(site.entries[name].key) != 0) for name, v in variables]
     )
 
 
-def _rows(values: Values) -> Iterator[Values]:
-    for row in range(len(values["tunnel.cover"])):
-        yield {name: float(column[row]) for name, column in values.items()}
-
-
-def _borders(case: Case, values: Values) -> Array:
+def _borders(site: Site) -> Array:
     """Each interface's depth below the crown and below the invert: a layer that enters the wall may need far more."""
-    layers, opening = case.ground(values).layers, case.opening(values)
+    layers, opening = site.ground.layers, site.opening
     depths = np.cumsum([0 * opening.cover, *(layer.thickness for layer in layers[:-1])], axis=0)[1:]
     return np.vstack([depths - opening.cover, depths - opening.cover - opening.height]).T

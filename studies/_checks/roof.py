@@ -7,29 +7,28 @@ from typing import TYPE_CHECKING, ClassVar
 from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import Block, Solution
 
-from .block import BlockCheck
+from .block import BlockCheck, strata
+from .site import Site
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .._case import Case, Values
 
 
 class Roof(BlockCheck):
     reads: ClassVar[tuple[str, ...]] = (*BlockCheck.reads, "trough")
     assumptions: ClassVar[str] = "A rigid block drops vertically, in plane strain. The walls and the floor stand."
 
-    def solution(self, case: Case, values: Values) -> Solution:
-        return mechanisms.roof(case.ground(values), case.opening(values), trough=case.trough(values))
+    def solution(self, site: Site) -> Solution:
+        return mechanisms.roof(site.ground, site.opening, trough=site.trough if site.tables.trough else None)
 
-    def block(self, case: Case) -> Block:
-        return mechanisms.roof_block(case.ground(case.means), case.opening(case.means), trough=case.trough(case.means))
+    def block(self, site: Site) -> Block:
+        return mechanisms.roof_block(site.ground, site.opening, trough=site.trough if site.tables.trough else None)
 
-    def draw(self, case: Case, block: Block) -> Figure:
+    def draw(self, site: Site, block: Block) -> Figure:
         from tunnelrisk.mechanisms import drawing
 
-        return drawing.section(case.ground(case.means), case.opening(case.means), block)
+        return drawing.section(site.ground, site.opening, block)
 
-    def cost(self, case: Case) -> float:
-        trough = 1e-5 if "trough.convergence" in case.means else 0.0
-        return (2e-6 if case.opening(case.means).curved else 3e-7) * case.strata**2 + trough
+    def cost(self, site: Site) -> float:
+        trough = 1e-5 if site.tables.trough and site.tables.trough.convergence else 0.0
+        return (2e-6 if site.opening.curved else 3e-7) * strata(site) ** 2 + trough

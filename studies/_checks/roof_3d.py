@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, ClassVar
 from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import Block, Solution
 
-from .block import BlockCheck
+from .block import BlockCheck, strata
+from .site import Site
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .._case import Case, Values
 
 
 class Roof3D(BlockCheck):
@@ -21,18 +20,18 @@ class Roof3D(BlockCheck):
         "unsupported length; in a long tunnel the plane roof governs."
     )
 
-    def solution(self, case: Case, values: Values) -> Solution:
-        return mechanisms.roof_3d(case.ground(values), case.opening(values))
+    def solution(self, site: Site) -> Solution:
+        return mechanisms.roof_3d(site.ground, site.opening)
 
-    def block(self, case: Case) -> Block:
-        return mechanisms.roof_3d_block(case.ground(case.means), case.opening(case.means))
+    def block(self, site: Site) -> Block:
+        return mechanisms.roof_3d_block(site.ground, site.opening)
 
-    def draw(self, case: Case, block: Block) -> Figure:
+    def draw(self, site: Site, block: Block) -> Figure:
         from tunnelrisk.mechanisms import drawing
 
-        return drawing.solid(case.ground(case.means), case.opening(case.means), block)
+        return drawing.solid(site.ground, site.opening, block)
 
-    def cost(self, case: Case) -> float:
-        straight = all(layer.envelope.m == 1 for layer in case.ground(case.means).layers)
-        each = (1e-6 if straight else 2e-5) * (13 if case.opening(case.means).curved else 1)
-        return min(each * case.strata**2, 5e-3)
+    def cost(self, site: Site) -> float:
+        straight = all(layer.envelope.m == 1 for layer in site.ground.layers)
+        each = (1e-6 if straight else 2e-5) * (13 if site.opening.curved else 1)
+        return min(each * strata(site) ** 2, 5e-3)

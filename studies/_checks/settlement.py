@@ -14,13 +14,11 @@ from tunnelrisk.reliability import LimitState, Workers
 
 from .._file.quantity import Quantity, Range
 from .._file.sections import Movement
-from .base import Check, Solved
-from .support import Array
+from .base import AtMeans, Check, Solved
+from .site import Array, RandomSite, Site, on_values
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from .._case import Case, Values
 
 
 class Settlement(Check):
@@ -42,49 +40,46 @@ class Settlement(Check):
     def collapse(self) -> bool:
         return False
 
-    def _margins(self, case: Case, values: Values) -> Array:
-        trough, opening = case.trough(values), case.opening(values)
-        assert trough
+    def _margins(self, site: Site) -> Array:
+        trough, opening = site.trough, site.opening
         measures = {"limit": trough.max_settlement, "slope_limit": trough.max_slope}
-        return np.array([case.option(key, values) - measures[key](opening) for key in measures if getattr(self, key)]).T
+        return np.array([site.own[key] - measures[key](opening) for key in measures if getattr(self, key)]).T
 
-    def solve(self, case: Case, *, brief: bool = False, cores: int = 2) -> Solved:
-        trough, opening = case.trough(case.means), case.opening(case.means)
-        assert trough
+    def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
+        trough, opening = site.trough, site.opening
         if math.isnan(settlement := float(trough.max_settlement(opening))):
             raise SolveError(Status.OUT_OF_RANGE)
         moved = trough.movement(opening, np.linspace(0, 2, 801) * max(opening.axis_depth, opening.width))
-        return Solved(
+        solved = Solved(
             mechanism=self.mechanism,
             max_settlement=settlement,
-            margin=float(self._margins(case, case.means).min()),
+            margin=float(self._margins(site).min()),
             details={
                 "max_slope": float(trough.max_slope(opening)),
                 **{
                     f"max_{key}": float(np.abs(getattr(moved, key)).max())
                     for key in ("horizontal", "strain", "curvature")
                 },
-                **{key: case.option(key, case.means) for key in ("limit", "slope_limit")},
+                **{key: site.own.get(key) for key in ("limit", "slope_limit")},
             },
-            _draw=partial(self._figure, case),
         )
+        return AtMeans(solved, partial(self._figure, site))
 
-    def _figure(self, case: Case) -> Figure:
+    def _figure(self, site: Site) -> Figure:
         from tunnelrisk.mechanisms import drawing
 
-        ground, trough = case.ground(case.means), case.trough(case.means)
-        assert trough
-        return drawing.settlement(ground if ground.layers else None, case.opening(case.means), trough)
+        ground, trough = site.ground, site.trough
+        return drawing.settlement(ground if ground.layers else None, site.opening, trough)
 
-    def limit_states(self, case: Case, workers: Workers) -> list[LimitState]:
-        given = case.study._document.trough
+    def limit_states(self, site: RandomSite, workers: Workers) -> list[LimitState]:
+        given = site.tables.trough
         integrated = given and given.convergence and not given.simplified
         state = LimitState(
-            partial(self._margins, case),
+            partial(on_values, self._margins, site),
             cost=5e-5 if integrated else 3e-7,
             threads=True,
             explain=lambda _: str(Status.OUT_OF_RANGE),
-            name=case.name,
-            fingerprint=case.fingerprint(),
+            name=site.name,
+            fingerprint=site.fingerprint(),
         )
         return [state]

@@ -8,12 +8,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from .._checks import read_check
-from .._checks.base import Check
+from .check import CheckTable, read_check
 from .expression import NAME, RESERVED
-from .quantity import Quantity, Range, quantities
-from .sections import Analysis, Correlation, Layer, Loads, Risk, Trough, Tunnel, Water
-from .table import Fault, Path, Table
+from .quantity import Entry, Quantity, Range, quantities
+from .sections import Layer, Loads, SiteTables, Trough, Tunnel, Water
+from .settings import Analysis, Correlation, Risk
+from .table import Fault, Table
 
 FORMAT = 1
 MOST_LAYERS = 100
@@ -32,7 +32,7 @@ class Document(Table):
     loads: Loads | None = None
     trough: Trough | None = None
     variables: dict[str, Annotated[Quantity, Range()]] = Field(default_factory=dict)
-    checks: dict[str, Annotated[Check, PlainValidator(read_check)]]
+    checks: dict[str, Annotated[CheckTable, PlainValidator(read_check)]]
     risk: Risk | None = None
     analysis: Analysis = Field(default_factory=Analysis)
 
@@ -77,7 +77,7 @@ class Document(Table):
             for table in check.needs:
                 if not getattr(self, table):
                     raise Fault(f"is missing, and the check '{name}' needs it: add it", table)
-            check.verify(self, name)
+            check.verify(self.site, name)
         for name in self.variables:
             if not NAME.fullmatch(name) or name.casefold() in RESERVED:
                 problem = "cannot stand in a formula: use letters, digits and _, and no function's name"
@@ -91,33 +91,29 @@ class Document(Table):
                 raise Fault(problem, "trough", "convergence")
             if 2 * self.trough.convergence.mean >= min(size.mean for size in self.tunnel.sizes):
                 raise Fault("would close the opening: give it in metres", "trough", "convergence")
-        if sum(quantity.random for _, _, quantity in self.named_quantities()) > MOST_VARIABLES:
+        if sum(quantity.random for _, _, quantity in self.entries()) > MOST_VARIABLES:
             raise Fault(f"more than {MOST_VARIABLES:,} inputs are random: fix the least important", "layers")
         return self
 
-    def remarks(self) -> list[str]:
-        """Warnings that go with every result."""
-        found = [f"{name}: {text}" for name, _, quantity in self.named_quantities() for text in quantity.warnings]
-        readers = [check for check in self.checks.values() if "variables" in check.reads]
-        if spare := [name for name in self.variables if not any(check.uses(name) for check in readers)]:
-            found.append(f"no formula uses {', '.join(spare[:10])}{' and others' * (len(spare) > 10)}")
-        return found + [text for name, check in self.checks.items() for text in check.remarks(self, name)]
+    @property
+    def site(self) -> SiteTables:
+        return SiteTables.model_construct(**{table: getattr(self, table) for table in SiteTables.model_fields})
 
-    def named_quantities(self) -> Iterator[tuple[str, Path, Quantity]]:
-        """Each physical number, with the name that correlations and results use, and its place in the file."""
+    def entries(self) -> Iterator[Entry]:
+        """Each physical number. Only here are their names made."""
         for table in ("tunnel", "water", "loads", "trough"):
             for key, quantity in quantities(getattr(self, table)).items():
-                yield f"{table}.{key}", (table, key), quantity
+                yield Entry(f"{table}.{key}", (table, key), quantity)
         bottom = 0.0
         for index, layer in enumerate(self.layers):
             bottom += layer.thickness.mean if layer.thickness else math.inf
             for key, quantity in quantities(layer).items():
-                yield f"{layer.name}.{key}", ("layers", index, key), self._possible(index, key, quantity, bottom)
+                yield Entry(f"{layer.name}.{key}", ("layers", index, key), self._possible(index, key, quantity, bottom))
         for name, check in self.checks.items():
             for key, quantity in quantities(check).items():
-                yield f"checks.{name}.{key}", ("checks", name, key), quantity
+                yield Entry(f"checks.{name}.{key}", ("checks", name, key), quantity)
         for name, quantity in self.variables.items():
-            yield name, ("variables", name), quantity
+            yield Entry(name, ("variables", name), quantity)
 
     def _possible(self, index: int, key: str, quantity: Quantity, bottom: float) -> Quantity:
         """A layer's quantity within the limits that other keys set."""

@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic_core import core_schema
 
 from tunnelrisk.reliability import Variable
 
 from .spelling import plain
-from .table import Fault, Table
+from .table import Fault, KeyPath, Table
 
 NEGLIGIBLE_SHARE = 1e-6
 
@@ -118,3 +118,19 @@ def _number(given: Any) -> float:
 def quantities(table: Table | None) -> dict[str, Quantity]:
     """A table's physical numbers, by key."""
     return {key: value for key, value in table or () if isinstance(value, Quantity)}
+
+
+class Entry(NamedTuple):
+    """A quantity, with the name that correlations and results use, and its place in the file."""
+
+    name: str
+    path: KeyPath
+    quantity: Quantity
+
+    @property
+    def table(self) -> str:
+        return str(self.path[0])
+
+    @property
+    def key(self) -> str:
+        return str(self.path[-1])

@@ -11,7 +11,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from .spelling import canonical
 
-Path = tuple[str | int, ...]
+KeyPath = tuple[str | int, ...]
 
 
 class Fault(ValueError):
@@ -19,7 +19,7 @@ class Fault(ValueError):
 
     def __init__(self, problem: str, *path: str | int) -> None:
         super().__init__(problem)
-        self.path: Path = path
+        self.path: KeyPath = path
 
 
 def nearest(word: str, valid: Collection[str]) -> str:
@@ -61,10 +61,10 @@ class Table(BaseModel):
         return found
 
     @classmethod
-    def read(cls, given: Any) -> Self:
+    def read(cls, given: Any, context: Any = None) -> Self:
         """The checked table, or a `Fault` for the first thing wrong with it."""
         try:
-            return cls.model_validate(given)
+            return cls.model_validate(given, context=context)
         except ValidationError as failure:
             error = failure.errors()[0]
             cause = error.get("ctx", {}).get("error")

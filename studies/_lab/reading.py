@@ -2,9 +2,12 @@
 
 from pathlib import Path
 
-from .._text import decode, read_bytes
-from . import ags, ags_rows, sheets, table_samples, units
+from .._file.text import decode, read_bytes
+from . import units
+from .ags import reader as ags
+from .ags import rows
 from .samples import Lab
+from .tables import sheets, table_samples
 
 LARGEST_FILE = 100 * 2**20
 
@@ -23,7 +26,7 @@ def read(path: Path, stress_unit: str | None, sheet: str | None) -> Lab:
     if sheet:
         raise lab.refusal("is not a workbook, so it has no sheets: leave out --sheet")
     text, lab.notes = decode(raw, path)
-    if (version := ags_rows.version(text)) == 3:
+    if (version := rows.version(text)) == 3:
         raise lab.refusal("is in the older AGS3 format: export it as AGS4, or save its tests as a CSV table")
     if version:
         ags.read(lab, text, stress_unit)

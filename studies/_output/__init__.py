@@ -1,1 +1,1 @@
-"""From a result to a terminal, files, figures and a report."""
+"""From a page of text, tables and pictures to a terminal, files and a report. It knows no result."""

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tunnelrisk.reliability import InputError
 
+from .page import Page
 from .table import Table
 
 
@@ -51,3 +52,16 @@ def slugs(names: Iterable[str]) -> list[str]:
     """Users' names for things, made safe for file names and kept distinct, whatever the letter case."""
     plain = [re.sub(r"[^\w-]+", "-", name).strip("-")[:50].lower() for name in names]
     return plain if all(plain) and len(set(plain)) == len(plain) else [f"{n}-{slug}" for n, slug in enumerate(plain, 1)]
+
+
+def save(page: Page, as_json: str, folder: Path) -> list[Path]:
+    """The JSON first, and the report last. Their names start with the command's."""
+    stem = folder / page.record.command
+    from .report import html
+
+    written = [write(Path(f"{stem}.json"), as_json)]
+    written += [write(Path(f"{stem}-{table.name}.csv"), as_csv(table)) for table in page.summary.tables]
+    for picture in (*page.drawings, *page.charts):
+        written.append(write(Path(f"{stem}-{picture.name}.png"), picture.render("png")))
+    written += [write(Path(f"{stem}-{name}"), text) for name, text in page.texts.items()]
+    return [*written, write(Path(f"{stem}-report.html"), html(page))]

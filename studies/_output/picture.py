@@ -6,6 +6,7 @@ import io
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -39,8 +40,12 @@ class Picture:
     caption: str
     draw: Callable[[], Figure]
 
+    @cached_property
+    def _figure(self) -> Figure:
+        return self.draw()
+
     def render(self, kind: str) -> bytes:
-        """As "png" or "svg"."""
+        """As "png" or "svg". It is drawn once for both."""
         import matplotlib.style
         from matplotlib import font_manager
 
@@ -48,7 +53,7 @@ class Picture:
         fonts = ["DejaVu Sans", *(font for font in _WIDER_FONTS if font in installed), "sans-serif"]
         with matplotlib.style.context(["default", _STYLE | {"font.family": fonts}]), warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Glyph .* missing")
-            self.draw().savefig(
+            self._figure.savefig(
                 image := io.BytesIO(),
                 format=kind,
                 dpi=130,

@@ -4,38 +4,38 @@ from __future__ import annotations
 
 import base64
 import json
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import jinja2
 
-from .table import filled
-
-if TYPE_CHECKING:
-    from .._result import Result
+from .page import Page
+from .picture import Picture
 
 LONGEST_TABLE = 400
 
 
-def page(result: Result) -> str:
+def html(page: Page) -> str:
     template = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True).from_string(
         Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     )
-    whole, tables = result.to_dict(), filled(result._tables())
-    # As images, the drawings can run nothing, whatever text is in them.
-    pictures = [(picture, base64.b64encode(picture.render("svg")).decode()) for picture in result._pictures()]
-    checks = [check for study in result._studies for check in study._document.checks.values()]
+    summary, record = page.summary, page.record
     return template.render(
-        result=whole,
-        inputs=filled(result._sections()),
-        tables=[table for table in tables if table.in_terminal],
-        appendix=[table for table in tables if not table.in_terminal],
-        drawings=[pair for pair in pictures if pair[0].name.startswith("mechanism")],
-        charts=[pair for pair in pictures if not pair[0].name.startswith("mechanism")],
-        assumptions={check.mechanism: check.assumptions for check in checks if check.assumptions},
-        sources=[study.source for study in result._studies],
-        options=json.dumps(whole["options"], ensure_ascii=False) if any(whole["options"].values()) else "",
-        studies=[json.dumps(data, ensure_ascii=False) for data in whole.get("studies", [whole.get("study")]) if data],
-        extras=result._extras(),
+        summary=summary,
+        record=record,
+        inputs=page.inputs,
+        tables=[table for table in summary.tables if table.in_terminal],
+        appendix=[table for table in summary.tables if not table.in_terminal],
+        drawings=_embedded(page.drawings),
+        charts=_embedded(page.charts),
+        assumptions=page.assumptions,
+        options=json.dumps(record.options, ensure_ascii=False) if any(record.options.values()) else "",
+        studies=[json.dumps(data, ensure_ascii=False) for data in record.studies],
+        texts=page.texts,
         longest=LONGEST_TABLE,
     )
+
+
+def _embedded(pictures: Sequence[Picture]) -> list[tuple[Picture, str]]:
+    """As images, the drawings can run nothing, whatever text is in them."""
+    return [(picture, base64.b64encode(picture.render("svg")).decode()) for picture in pictures]

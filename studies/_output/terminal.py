@@ -1,36 +1,26 @@
-"""Results and progress in a terminal. Users' text is never read as markup or as control codes."""
+"""A summary in a terminal. Users' text is never read as markup or as control codes."""
 
 from __future__ import annotations
 
-import logging
+import io
 import re
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
-from rich import box, progress
+from rich import box
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .table import filled
-
-if TYPE_CHECKING:
-    from .._result import Result
-
-QUIET_SECONDS = 1.0
-LOG_EVERY = 10.0
+from .page import Summary
 
 
 def literal(text: str, style: str = "") -> Text:
     return Text(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), style=style)
 
 
-def show(result: Result, console: Console) -> None:
-    console.print(literal(result.title, "bold"))
-    console.print(literal(result.verdict), end="\n\n")
-    for table in filled(result._tables()):
+def show(summary: Summary, console: Console) -> None:
+    console.print(literal(summary.title, "bold"))
+    console.print(literal(summary.verdict), end="\n\n")
+    for table in summary.tables:
         if table.in_terminal:
             console.print(literal(table.title, "bold"))
             grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
@@ -39,49 +29,10 @@ def show(result: Result, console: Console) -> None:
             for row in table.texts:
                 grid.add_row(*map(literal, row))
             console.print(grid, "")
-    for warning in result.warnings:
+    for warning in summary.warnings:
         console.print(Text("Warning: ", "bold yellow") + literal(f"{warning}."))
 
 
-class _Progress(logging.Handler):
-    """The stage and the present estimate come as log records; the count of solves, from the workers."""
-
-    def __init__(self, console: Console) -> None:
-        super().__init__()
-        columns = progress.TimeElapsedColumn(), progress.TextColumn("{task.description}", markup=False)
-        self.line = progress.Progress(*columns, console=console, transient=True, redirect_stdout=False)
-        self.task, self.console, self.start = self.line.add_task(""), console, time.monotonic()
-        self.due = self.start + (QUIET_SECONDS if console.is_terminal else LOG_EVERY / 2)
-        self.stage = ""
-
-    def emit(self, record: logging.LogRecord) -> None:
-        self.stage = record.getMessage()
-        self._show(self.stage)
-
-    def count(self, name: str, done: int, planned: int) -> None:
-        self._show(f"{self.stage if self.stage.startswith(f'{name}:') else name} ({done:,} done)")
-
-    def _show(self, text: str) -> None:
-        if (now := time.monotonic()) < self.due:
-            return
-        if self.console.is_terminal:
-            self.line.start()
-            self.line.update(self.task, description=literal(text).plain)
-        else:
-            self.due = now + LOG_EVERY
-            self.console.print(literal(f"{now - self.start:.0f} s: {text}"), soft_wrap=True)
-
-
-@contextmanager
-def progress_bar(console: Console) -> Iterator[Callable[[str, int, int], None]]:
-    """Once work has gone on for a while, a line that says how it stands; in a log, such a line now and then."""
-    shown, stages = _Progress(console), logging.getLogger("tunnelrisk.progress")
-    stages.handlers, stages.propagate = [shown], False
-    stages.setLevel(logging.DEBUG)
-    try:
-        yield shown.count
-    finally:
-        stages.handlers, stages.propagate = [], True
-        stages.setLevel(logging.NOTSET)
-        if shown.line.live.is_started:
-            shown.line.stop()
+def plain_text(summary: Summary) -> str:
+    show(summary, Console(file=(text := io.StringIO()), width=120, force_jupyter=False, force_terminal=False))
+    return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())

@@ -10,7 +10,7 @@ import pytest
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import InputError, Inputs, LimitState, NoAnswer, Variable, Workers, estimate
-from tunnelrisk.studies import _sweep
+from tunnelrisk.studies._commands.sweep import question as _sweep
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 ONE = Inputs({"u": Variable("normal", mean=0, sd=1)})

@@ -8,7 +8,8 @@ import pytest
 from test_fit import fit, means, said
 
 from tunnelrisk import studies
-from tunnelrisk.studies._lab import ags, conditions
+from tunnelrisk.studies._lab import conditions
+from tunnelrisk.studies._lab.ags import reader as ags
 
 UNITS = {"TOP": "m", "BASE": "m", "DPTH": "m", "PHI": "deg", "RPHI": "deg", "BDEN": "Mg/m3"}
 TAN_30 = math.tan(math.radians(30))

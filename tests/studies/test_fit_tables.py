@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from test_fit import fit, means, said
 
 from tunnelrisk import studies
-from tunnelrisk.studies._lab import curves
-from tunnelrisk.studies._lab.columns import column
 from tunnelrisk.studies._lab.samples import Lab
 from tunnelrisk.studies._lab.strata import Stratum, matches
+from tunnelrisk.studies._lab.tables import curves
+from tunnelrisk.studies._lab.tables.columns import column
 
 
 @pytest.fixture(scope="module")

@@ -33,7 +33,7 @@ START = (
 # A function that OpenTURNS calls from C++, with its own handler in place, presses Ctrl-C in the second point's search.
 PRESS_IN_A_SEARCH = """
 import openturns as ot
-from tunnelrisk.studies import _sweep
+from tunnelrisk.studies._commands.sweep import question as _sweep
 betas, run, points = _sweep._betas, ot.AbdoRackwitz.run, []
 press = ot.PythonFunction(1, 1, lambda x: (os.kill(os.getpid(), signal.SIGINT), x)[1])
 _sweep._betas = lambda study: (points.append(study), betas(study))[1]
@@ -143,7 +143,7 @@ def open_to_it():
     waiting = {thread.native_id for thread in threading.enumerate() if thread.name == "Ctrl-C"}
     return [number for number, mask in masks.items() if not mask >> (signal.SIGINT - 1) & 1 and number not in waiting]
 
-cli._deliver = lambda *_: print(open_to_it(), Workers(2).map([open_to_it] * 2))
+cli.deliver = lambda *_: print(open_to_it(), Workers(2).map([open_to_it] * 2))
 cli.main()
 """
     Path("s.toml").write_text(STUDY)

@@ -12,6 +12,7 @@ from scipy import optimize, stats
 from tunnelrisk import mechanisms, studies
 from tunnelrisk.mechanisms._bounds import field
 from tunnelrisk.reliability import Variable, Workers
+from tunnelrisk.studies._analysis.study import problem_of
 
 SAND = {"name": "sand", "unit_weight": 19.5, "cohesion": 0, "friction_angle": 33}
 MIXED = {
@@ -55,7 +56,7 @@ def test_wet_sand_that_moves_down_the_face_has_the_probability_of_its_pore_press
 
 def test_weak_clay_is_found_though_the_mean_does_not_slope_towards_it():
     study = studies.load(MIXED, {"sand.thickness": 18, "loads.support": 230})
-    result, [case] = studies.run(study, workers=Workers(1)), study._cases()
+    result, [case] = studies.run(study, workers=Workers(1)), problem_of(study).cases.values()
 
     def low_bound(su):
         ground = case.ground({**case.means, "clay.undrained_strength": su})
@@ -122,7 +123,7 @@ print(len(studies.run({json.dumps(SOFT)}, workers=studies.Workers(1)).to_html())
 
 
 def test_progress_gives_the_stage_the_time_and_the_estimate(cli, monkeypatch):
-    monkeypatch.setattr("tunnelrisk.studies._output.terminal.LOG_EVERY", 0)
+    monkeypatch.setattr("tunnelrisk.studies._output.progress.LOG_EVERY", 0)
     Path("s.json").write_text(json.dumps({"study": SOFT}))
     shown = cli("run", "s.json", "--jobs", 1).err
     assert " s: refining" in shown and " s: ground (safe side): checking by fresh solves; β ≈ " in shown

@@ -17,7 +17,8 @@ from samples import CLAY
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Estimate, Status
-from tunnelrisk.studies._output import charts, files
+from tunnelrisk.studies._output import files
+from tunnelrisk.studies._results import charts
 
 TITLE = "<script>alert(1)</script> 隧道 [bold] $x_$"
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

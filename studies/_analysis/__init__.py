@@ -1,0 +1,1 @@
+"""The study, and the analyses that commands share."""

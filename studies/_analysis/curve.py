@@ -1,0 +1,126 @@
+"""A collapse check's probability of failure against its support: what design and calibration both rest on."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tunnelrisk.reliability import Fragility, Part, Workers, fragility, pf_from_beta
+
+from .._checks.held_bounds import ENDLESS
+from .._checks.site import Array
+from .._checks.support import Solver, SupportCheck, limit_state
+from .._file.settings import DEFAULT_TARGET
+from .._file.table import Fault
+from .case import Case
+from .problem import Problem
+
+REACH = 1.2  # how far past its target a curve is used
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`support` is the mean of a random support, whose CoV stays as the study gives it."""
+
+    case: Case[SupportCheck]
+    solver: Solver
+    fragility: Fragility
+    low: Curve | None = None  # by the other bound
+
+    @property
+    def ceiling(self) -> float:
+        """A mean support past which only ground that no pressure holds still fails."""
+        case, tail = self.case, pf_from_beta(self.fragility.beta)
+        factor = case.inputs.variables.get(case.site.name_of("model_factor") or "")
+        most = factor.quantile(1 - tail) if factor else case.site.mean.own.get("model_factor", 1.0)
+        support = case.site.random_support
+        return self.solver.ceiling * most / (max(support.quantile(tail) / support.mean, 0.1) if support else 1.0)
+
+    def least(self, beta: float) -> float:
+        """The least support for an index: negative where none is needed, and infinite where none will do."""
+        name, found = self.case.site.support_name, self.fragility.capacity(beta)
+        # Where a support is needed yet below zero more often than the target allows, only truncation has rescued it.
+        hopeless = name and self.case.site.entries[name].quantity.cut_off * self.fragility.pf(0) >= pf_from_beta(beta)
+        return math.inf if (hopeless and found > 0) or found > self.ceiling else found
+
+    def span(self) -> Array:
+        """The supports at the curve's two ends, where they are finite."""
+        ends = np.array([self.fragility.capacity(beta) for beta in (-2, self.fragility.beta + REACH)])
+        return np.where(ends > self.ceiling, self.ceiling / ENDLESS, ends)[np.isfinite(ends)]
+
+    def part(self, support: float) -> Part:
+        return Part(
+            limit_state(self.case.site, self.solver, support), self.case.inputs, self.fragility.estimate(support)
+        )
+
+    def afresh(self, support: float, workers: Workers) -> Part:
+        """An estimate under a support that rests on solves of its own. The curve only guides it."""
+        state = limit_state(self.case.site, self.solver, support)
+        state = replace(
+            state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.fragility.estimate(support)
+        )
+        with self.case.named():
+            return Part(state, self.case.inputs, self.case.estimate(state, workers, seed_offset=1))
+
+    def rescaled(self, values: Mapping[str, float], support: float) -> dict[str, float]:
+        """Values of the inputs, with that of a random support moved from the study's mean to a designed one."""
+        name = self.case.site.support_name
+        scale = support / self.case.inputs.means[name] if name and name in self.case.inputs.variables else 1.0
+        return {key: value * scale if key == name else value for key, value in values.items()}
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings = list(self.solver.warnings)
+        if not self.fragility.precise:
+            warnings.append("the budget ran out short of the wanted precision: raise max_evaluations")
+        if not self.case.inputs.dimension:
+            warnings.append("no input is random, so the target means nothing: give the uncertain inputs a distribution")
+        if support := self.case.site.random_support:
+            warnings.append(
+                f"the support keeps its CoV of {support.sd / support.mean:.3g} while its mean is designed: "
+                "its sd, and any limits on it, grow in proportion"
+            )
+        return [f"{self.case.name}: {text}" for text in warnings]
+
+
+def curves(problem: Problem, beta: float, workers: Workers) -> dict[str, Curve]:
+    """One for each check that has a support, on the safe-side bound where it has two."""
+    return {name: curve(case, beta, workers, both=False) for name, case in designable(problem).items()}
+
+
+def designable(problem: Problem) -> dict[str, Case[SupportCheck]]:
+    if not (cases := problem.supported):
+        raise problem.refusal(Fault("none has a support to design: add a roof, face or finite element check", "checks"))
+    return cases
+
+
+def curve(case: Case[SupportCheck], beta: float, workers: Workers, *, both: bool) -> Curve:
+    def drawn(solver: Solver, guide: Fragility | None) -> Curve:
+        state = limit_state(case.site, solver, 0.0)
+        state, settings = (
+            replace(state, guide=guide.estimate(0.0) if guide else state.guide),
+            case.settings.options,
+        )
+        if guide:  # nothing is built to the other bound, so it can do with half the precision
+            settings["cov"] = min(2 * settings["cov"], 0.5)
+        return Curve(case, solver, fragility(state, case.inputs, beta, workers=workers, **settings))
+
+    with case.named():
+        first, *others = case.check.solvers(case.site, workers, beta)
+        high = drawn(first, None)
+        return replace(high, low=drawn(others[0], high.fragility)) if both and others else high
+
+
+def target_of(problem: Problem) -> tuple[float, list[str]]:
+    """The target index, and warnings of what is assumed or left out in reaching it."""
+    target = problem.settings.target
+    assumed = [f"the study sets no target_beta, so {DEFAULT_TARGET} is used (EN 1990 class RC2 over 50 years)"] * (
+        not target
+    )
+    others = [name for name in problem.cases if name not in problem.supported]
+    return target or DEFAULT_TARGET, assumed + [
+        f"{name}: does not depend on the support, and is left out" for name in others
+    ]

@@ -1,0 +1,76 @@
+"""Narrowing a bracket that straddles the target, until it decides or cannot."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Mapping
+from dataclasses import replace
+
+from tunnelrisk.reliability import Estimate, LimitState, SystemEstimate, beta_from_pf, pf_from_beta
+
+from .._checks.finite_element import FINEST_GAP, FiniteElementCheck
+from .._checks.support import Solver
+from .case import Case
+from .problem import Problem
+
+TRUTH = 0.6  # of the way from the static bound's β to the kinematic one's, as a rule
+MARGIN = 0.8  # on the gap that would just decide
+GENTLEST, BOLDEST = 0.6, 0.3  # of the last gap, in one round
+FURTHEST = 7.0  # in β: a bound that found no failure is taken to lie here
+
+
+class Narrowing:
+    def __init__(self, problem: Problem, target: float | None) -> None:
+        self._target, checks = target, problem.checks.items()
+        self._free = [n for n, c in checks if isinstance(c, FiniteElementCheck) and "gap" not in c.model_fields_set]
+        self.warnings: list[str] = []
+
+    def next(
+        self,
+        cases: Mapping[str, Case],
+        states: Mapping[str, LimitState | Solver],
+        high: Estimate | SystemEstimate | None,
+        low: Estimate | SystemEstimate | None,
+    ) -> dict[str, Case]:
+        """The checks to analyse again, on finer meshes. None if the bracket decides, or no finer one is to be had.
+
+        `states` are the static ones, which warn only where a mesh fell short of the gap.
+        """
+        gaps = {name: case.check.gap for name, case in cases.items() if isinstance(case.check, FiniteElementCheck)}
+        if not (share := self._share(high, low)):
+            return {}
+        finer = {
+            name: max(float(f"{gaps[name] * min(max(share, BOLDEST), GENTLEST):.2g}"), FINEST_GAP)
+            for name in self._free
+            if gaps[name] > FINEST_GAP and not (self.warnings and states[name].warnings)
+        }
+        if not finer:
+            self.warnings = [self._advice(name, gap, share) for name, gap in gaps.items()]
+            return {}
+        self.warnings = [
+            f"{name}: the gap was narrowed to {gap:g}, to decide on the target" for name, gap in finer.items()
+        ]
+        logging.getLogger("tunnelrisk.progress").debug("the bounds lie on both sides of the target: refining")
+        return {
+            name: replace(cases[name], check=cases[name].check.model_copy(update={"gap": gap}))
+            for name, gap in finer.items()
+        }
+
+    def _share(self, high: Estimate | SystemEstimate | None, low: Estimate | SystemEstimate | None) -> float | None:
+        """What share of the present gap would decide; None if there is nothing to decide."""
+        if not (self._target and high and low and high.interval and low.interval and high.pf > low.pf):
+            return None
+        if not low.interval[0] <= pf_from_beta(self._target) < high.interval[1]:
+            return None
+        least, most = max(beta_from_pf(high.pf), -FURTHEST), min(beta_from_pf(low.pf), FURTHEST)
+        truth = least + TRUTH * (most - least)
+        end = least if truth > self._target else most
+        return max(MARGIN * min(abs(truth - self._target) / max(abs(truth - end), 1e-9), 1), 1e-9)
+
+    def _advice(self, name: str, gap: float, share: float) -> str:
+        text = f"{name}: the bounds lie on both sides of the target"
+        if name in self._free:
+            return f"{text}, and the finest mesh cannot part them: take it as not met"
+        if gap * share < FINEST_GAP:
+            return f"{text}, and so close to it that no gap may decide: take it as not met"
+        return f"{text}: gap = {gap * share:.2g} should decide. With no gap given, it is narrowed as far as need be"

@@ -1,0 +1,93 @@
+"""The probability of each check, and of any collapse."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tunnelrisk.reliability import Estimate, Part, Status, SystemEstimate, Workers, any_failure
+
+from .._checks.support import SupportCheck, blow_out
+from .case import Case, distinct
+from .narrowing import Narrowing
+from .problem import Problem
+
+
+@dataclass(frozen=True)
+class Probabilities:
+    """`parts` holds each check's safe-side bound, followed by its other one if it has two."""
+
+    parts: Mapping[str, Sequence[Part]]
+    system: SystemEstimate | None
+    system_low: SystemEstimate | None
+    warnings: tuple[str, ...]
+
+    @property
+    def checks(self) -> dict[str, Estimate]:
+        return {name: bounds[0].estimate for name, bounds in self.parts.items()}
+
+    @property
+    def low(self) -> dict[str, Estimate]:
+        return {name: bounds[1].estimate for name, bounds in self.parts.items() if len(bounds) > 1}
+
+
+def probabilities(problem: Problem, workers: Workers) -> Probabilities:
+    cases = dict(problem.cases)
+    parts = {name: _bounds(case, workers) for name, case in cases.items()}
+    system, system_low = _systems(problem, parts, workers)
+    narrowing = Narrowing(problem, problem.settings.target)
+    while finer := narrowing.next(cases, {name: parts[name][0].limit_state for name in parts}, system, system_low):
+        cases |= finer
+        parts |= {name: _bounds(case, workers) for name, case in finer.items()}
+        system, system_low = _systems(problem, parts, workers)
+    warnings = [*problem.warnings, *narrowing.warnings]
+    for name, case in cases.items():
+        warnings += [f"{part.limit_state.name}: {text}" for part in parts[name] for text in part.estimate.warnings]
+        if isinstance(case.check, SupportCheck) and case.site.support_name:
+            warnings += blow_out(case.site.mean, case.site.mean.support)
+    return Probabilities(parts, system, system_low, distinct(warnings, system.warnings if system else ()))
+
+
+def _bounds(case: Case, workers: Workers) -> list[Part]:
+    """A check's estimate, and that of its other bound, which the first one guides."""
+    parts: list[Part] = []
+    with case.named():
+        for state in case.check.limit_states(case.site, workers):
+            guided = replace(state, guide=_guide(parts[0])) if parts else state
+            parts.append(Part(guided, case.inputs, case.estimate(guided, workers)))
+    return [replace(parts[0], estimate=_beside(parts[0].estimate, parts[-1].estimate)), *parts[1:]]
+
+
+def _guide(part: Part) -> Any:
+    """Other methods leave no tangents, so the next bound follows what this one did."""
+    return part.estimate if part.estimate.method == "tangents" else part.limit_state.guide
+
+
+def _systems(problem: Problem, parts: Mapping[str, list[Part]], workers: Workers) -> list[SystemEstimate | None]:
+    """Any collapse by the safe-side bounds and, if there are such, by the others."""
+    collapse = {name: bounds for name, bounds in parts.items() if problem.checks[name].collapse}
+    bracketed = any(len(bounds) > 1 for bounds in collapse.values())
+    high = {name: bounds[0] for name, bounds in collapse.items()}
+    low = {name: bounds[-1] for name, bounds in collapse.items() if bracketed}
+    return [series(problem, side, workers) if side else None for side in (high, low)]
+
+
+def _beside(high: Estimate, low: Estimate) -> Estimate:
+    """The safe-side estimate, unless the other bound shows that it has missed failures."""
+    if (low.interval or (low.pf,))[0] <= (high.interval or (high.pf,))[-1]:
+        return high
+    warning = (
+        f"this bound gave {high.pf:.3g}, below the unsafe-side one, so its method has missed failures. That one's "
+        "figure is given, and the truth may be higher: try auto, or another seed"
+    )
+    return replace(low, status=Status.UNCONFIRMED, warnings=(*high.warnings, warning))
+
+
+def series(problem: Problem, parts: Mapping[str, Part], workers: Workers) -> SystemEstimate:
+    """A block that found no failure adds no doubt where a static bound covers it."""
+    counted = dict(parts)
+    for name, part in parts.items():
+        if not part.estimate.pf and problem.is_covered(name):
+            counted[name] = replace(part, estimate=replace(part.estimate, interval=(0.0, 0.0)))
+    return any_failure(counted, problem.inputs, seed=problem.settings.seed, workers=workers)

@@ -1,0 +1,141 @@
+"""A checked study, as the commands see it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, cast
+
+from tunnelrisk.reliability import Correlation, InputError, Inputs
+
+from .._checks import CHECKS
+from .._checks.base import Check
+from .._checks.site import RandomSite
+from .._checks.support import SupportCheck
+from .._file.document import Document
+from .._file.overrides import layer_labels, overridden
+from .._file.spelling import canonical
+from .._file.table import Fault, nearest
+from .case import Case
+from .provenance import solver_digest
+
+SHOWN_NAMES = 10
+
+
+class Problem:
+    """`data` holds the tables as they were given, and `entries` each physical number by its name."""
+
+    def __init__(self, data: Mapping[str, Any], source: str, notes: Sequence[str] = ()) -> None:
+        self.data, self.source, self._notes = data, source, tuple(notes)
+        try:
+            self.document = Document.read(data, CHECKS)
+            self.entries = {entry.name: entry for entry in self.document.entries()}
+            self.inputs = self._joined()
+        except Fault as fault:
+            raise self.refusal(fault) from None
+        self.checks = cast(Mapping[str, Check], self.document.checks)
+        self.settings, self.risk = self.document.analysis, self.document.risk
+        self.title = self.document.title or Path(source).stem
+        self.warnings = (*notes, *self._remarks())
+
+    def changed(self, changes: Mapping[str, Any]) -> Problem:
+        try:
+            return Problem(overridden(self.data, changes), self.source, self._notes) if changes else self
+        except Fault as fault:
+            raise self.refusal(fault) from None
+
+    def refusal(self, fault: Fault) -> InputError:
+        return refusal(self.source, self.data, fault)
+
+    @cached_property
+    def cases(self) -> dict[str, Case]:
+        return {name: Case(check, self._site(name), self.settings, self.source) for name, check in self.checks.items()}
+
+    @property
+    def supported(self) -> dict[str, Case[SupportCheck]]:
+        """The cases that need a support."""
+        return {name: case for name, case in self.cases.items() if isinstance(case.check, SupportCheck)}
+
+    @cached_property
+    def identity(self) -> str:
+        """Changes with anything that could change a margin, the solvers' own code included."""
+        physical = {key: value for key, value in self.data.items() if key not in ("title", "analysis", "risk")}
+        return hashlib.sha256(json.dumps([physical, solver_digest()], default=repr).encode()).hexdigest()
+
+    def fingerprint(self, *particulars: object) -> str:
+        """For a whole analysis, which depends on the settings too."""
+        return hashlib.sha256(repr([self.identity, self.settings, self.risk, particulars]).encode()).hexdigest()
+
+    @property
+    def side(self) -> str | None:
+        """The side on which the system errs: safe only if a safe-side bound stands behind every block."""
+        checks = self.checks.values()
+        if not all(check.is_bounded(checks) for check in checks):
+            return "unsafe"
+        return "safe" if any(check.side for check in checks) else None
+
+    def is_covered(self, name: str) -> bool:
+        """Whether this check can fail only where another does."""
+        return self.checks[name].is_within(self.checks.values())
+
+    def _site(self, name: str) -> RandomSite:
+        own = {entry.name: entry for entry in self.entries.values() if entry.path[:2] == ("checks", name)}
+        replaced = [("loads", entry.key) for entry in own.values()]  # by a check's own support
+        used = [
+            key for key, entry in self.entries.items() if self.checks[name].uses(entry) and entry.path not in replaced
+        ]
+        return RandomSite(name, self.document.site, self.entries, self.inputs.only({*used, *own}), self.identity)
+
+    def _remarks(self) -> list[str]:
+        entries, checks = self.entries.values(), self.checks.values()
+        found = [f"{entry.name}: {text}" for entry in entries for text in entry.quantity.warnings]
+        variables = (entry for entry in entries if entry.table == "variables")
+        if spare := [entry.name for entry in variables if not any(check.uses(entry) for check in checks)]:
+            found.append(
+                f"no formula uses {', '.join(spare[:SHOWN_NAMES])}{' and others' * (len(spare) > SHOWN_NAMES)}"
+            )
+        return found + [f"{name}: {text}" for name, check in self.checks.items() for text in check.remarks(checks)]
+
+    def _joined(self) -> Inputs:
+        random = [name for name, entry in self.entries.items() if not isinstance(entry.quantity.value, float)]
+        correlations = []
+        for index, given in enumerate(self.document.correlations):
+            first, second = (self._input_named(name) for name in given.between)
+            for name in (first, second):
+                if name not in self.entries:
+                    remedy = nearest(name, random) if random else "give the inputs distributions"
+                    raise Fault(f"'{name}' is not an input; {remedy}", "correlations", index, "between")
+            correlations.append(Correlation((first, second), given.pearson, given.spearman))
+            if fixed := [name for name in (first, second) if name not in random]:
+                problem = f"{fixed[0]} is a fixed number: give it a distribution, or remove this correlation"
+                raise Fault(problem, "correlations", index, "between")
+        try:
+            return Inputs({name: entry.quantity.value for name, entry in self.entries.items()}, correlations)
+        except InputError as error:
+            raise Fault(str(error), "correlations") from None
+
+    def _input_named(self, given: str) -> str:
+        """The input that a name is a spelling of, or else the name itself."""
+        given = given.strip()
+        for spelled in (given, given.removeprefix("layers."), given.removeprefix("variables.")):
+            owner, _, key = spelled.rpartition(".")
+            siblings = {
+                name.rpartition(".")[2]: name
+                for name in self.entries
+                if name.rpartition(".")[0].casefold() == owner.strip().casefold()
+            }
+            if found := siblings.get(canonical(key, siblings)):
+                return found
+        return given
+
+
+def refusal(source: str, data: Mapping[str, Any], fault: Fault) -> InputError:
+    parts = [str(part + 1) if isinstance(part, int) else part for part in fault.path]
+    match fault.path:
+        case ("layers", int(index), *_):
+            parts[1] = layer_labels(data)[index]
+    key = ".".join(parts)
+    return InputError(f"{source}: {key}: {fault}" if key else f"{source}: {fault}")

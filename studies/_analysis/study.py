@@ -1,0 +1,59 @@
+"""A study, as users hold it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from .._file.overrides import overridden
+from .._file.reading import read_tables
+from .._file.table import Fault
+from .problem import Problem, refusal
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+class Study:
+    """What `load` returns. `inputs` is the joint distribution of its numbers, by the names that results use."""
+
+    def __init__(self, data: Mapping[str, Any], source: str, notes: Sequence[str] = ()) -> None:
+        self._problem, self._notes = (problem := Problem(data, source, notes)), notes
+        self.source, self.title, self.inputs, self.warnings = source, problem.title, problem.inputs, problem.warnings
+
+    def changed(self, changes: Mapping[str, Any]) -> Study:
+        """A copy with some keys set, such as `{"loads.support": 90, "sand.cohesion.cov": 0.2}`."""
+        return _study(self._problem.data, changes, self.source, self._notes) if changes else self
+
+
+Source = Study | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load(source: Source, changes: Mapping[str, Any] | None = None) -> Study:
+    """A study from a TOML file, from a saved JSON result, or from a mapping of the same tables.
+
+    `changes` sets dotted keys first, as `--set` does. Raises `InputError`, naming the file, key and remedy.
+    """
+    if isinstance(source, Study):
+        return source.changed(changes or {})
+    name = "study" if isinstance(source, Mapping) else str(source)
+    data, notes = (source, []) if isinstance(source, Mapping) else read_tables(Path(source))
+    return _study(data, changes or {}, name, notes)
+
+
+def problem_of(source: Source, **settings: Any) -> Problem:
+    """What the commands work on, with those keys of `[analysis]` changed that are not None."""
+    return load(source, {f"analysis.{key}": value for key, value in settings.items() if value is not None})._problem
+
+
+def _study(data: Mapping[str, Any], changes: Mapping[str, Any], name: str, notes: Sequence[str]) -> Study:
+    try:
+        return Study(overridden(data, changes), name, notes)
+    except Fault as fault:
+        raise refusal(name, data, fault) from None
+
+
+def examples() -> dict[str, Path]:
+    """The study files that ship with the package, by name. The main one is "main"."""
+    return {path.stem: path for path in sorted(EXAMPLES.glob("*.toml"))}

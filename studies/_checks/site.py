@@ -1,0 +1,157 @@
+"""What a check is given: ground, an opening, a support, and its own numbers."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tunnelrisk.mechanisms import (
+    Envelope,
+    GaussianTrough,
+    Ground,
+    Layer,
+    Opening,
+    StochasticTrough,
+    Trough,
+    Water,
+    dilatancy_from_angle,
+)
+from tunnelrisk.reliability import Inputs, Variable
+
+from .._file.quantity import Entry
+from .._file.sections import ENVELOPES, SiteTables
+from .._file.table import Fault, KeyPath
+
+Array = NDArray[np.float64]
+# Inputs by name: an array of samples each, or one number each.
+Values = Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class RandomSite:
+    """The site of the check called `name`, before values are drawn.
+
+    Of `inputs`, only those that the check uses are random. `identity` changes with all that could change its margins.
+    """
+
+    name: str
+    tables: SiteTables
+    entries: Mapping[str, Entry]
+    inputs: Inputs
+    identity: str
+
+    def at(self, values: Values) -> Site:
+        return Site(self.name, self.tables, self._names, values)
+
+    @cached_property
+    def mean(self) -> Site:
+        return self.at(self.inputs.means)
+
+    @property
+    def support_name(self) -> str | None:
+        """The input that holds this check's support, if the study gives one."""
+        return self.name_of("support") or self._names["loads",].get("support")
+
+    @property
+    def random_support(self) -> Variable | None:
+        return self.inputs.variables.get(self.support_name or "")
+
+    def name_of(self, key: str) -> str | None:
+        """The input that holds one of the check's own numbers, if it is given."""
+        return self._names["checks", self.name].get(key)
+
+    def fingerprint(self, *particulars: object) -> str:
+        return hashlib.sha256(json.dumps([self.identity, self.name, particulars], default=repr).encode()).hexdigest()
+
+    @cached_property
+    def _names(self) -> Mapping[KeyPath, Mapping[str, str]]:
+        names: dict[KeyPath, dict[str, str]] = defaultdict(dict)
+        for entry in self.entries.values():
+            names[entry.path[:-1]][entry.key] = entry.name
+        return names
+
+
+@dataclass(frozen=True)
+class Site:
+    """One sample of a site, or many. `names` holds each table's inputs by key. `weakening` divides every strength."""
+
+    name: str
+    tables: SiteTables
+    names: Mapping[KeyPath, Mapping[str, str]]
+    values: Values
+    weakening: float | None = None
+
+    def weakened(self, factor: float) -> Site:
+        return replace(self, weakening=factor)
+
+    def samples(self) -> Iterator[Site]:
+        for row in zip(*self.values.values(), strict=True):
+            yield replace(self, values=dict(zip(self.values, map(float, row), strict=True)))
+
+    def as_batch(self) -> Site:
+        """One sample, in the form of many."""
+        return replace(self, values={name: np.array([value], dtype=float) for name, value in self.values.items()})
+
+    @property
+    def own(self) -> Values:
+        """The check's own numbers, by key."""
+        return self._numbers("checks", self.name)
+
+    @property
+    def variables(self) -> Values:
+        return self._numbers("variables")
+
+    @property
+    def support(self) -> Any:
+        """None if the study gives none."""
+        return self.own.get("support", self._numbers("loads").get("support"))
+
+    @cached_property
+    def opening(self) -> Opening:
+        if self.tables.tunnel is None:
+            raise Fault(f"is missing, and the check '{self.name}' needs it: add it", "tunnel")
+        return getattr(Opening, self.tables.tunnel.shape)(**self._numbers("tunnel"))
+
+    @cached_property
+    def ground(self) -> Ground:
+        layers = [self._layer(index) for index in range(len(self.tables.layers))]
+        water = Water(**self._numbers("water")) if self.tables.water else None
+        ground = Ground(layers, water, self._numbers("loads").get("surcharge", 0.0))
+        return ground if self.weakening is None else ground.weakened(self.weakening)
+
+    @cached_property
+    def trough(self) -> Trough:
+        if (table := self.tables.trough) is None:
+            raise Fault(f"is missing, and the check '{self.name}' needs it: add it", "trough")
+        given = self._numbers("trough")
+        if table.k:
+            return GaussianTrough(given["k"], volume_loss=given.get("volume_loss"), peak=given.get("max_settlement"))
+        return StochasticTrough(**given, uniform=table.uniform, simplified=table.simplified)
+
+    def _layer(self, index: int) -> Layer:
+        table, given = self.tables.layers[index], self._numbers("layers", index)
+        envelope = getattr(Envelope, table.envelope)(*(given[key] for key in ENVELOPES[table.envelope]))
+        dilatancy = given.get("dilatancy", 1.0)
+        if table.dilation_angle:
+            # A power law's friction angle is that of its straight form: tan φ = c0/σt.
+            phi = np.degrees(np.arctan2(given["c0"], given["sigma_t"])) if table.c0 else given["friction_angle"]
+            dilatancy = dilatancy_from_angle(given["dilation_angle"], phi)
+        thickness, gradient = given.get("thickness", np.inf), given.get("strength_gradient", 0.0)
+        scale = dilatancy * given.get("strength_factor", 1.0)
+        return Layer(given["unit_weight"], envelope, thickness, scale, table.name, gradient)
+
+    def _numbers(self, *table: str | int) -> Values:
+        return {key: self.values[name] for key, name in self.names.get(table, {}).items()}
+
+
+def on_values(function: Callable[[Site], Any], site: RandomSite, values: Values) -> Any:
+    """With `partial`, this makes a function of a site into one of the inputs, which a limit state takes."""
+    return function(site.at(values))

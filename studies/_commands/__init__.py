@@ -1,0 +1,1 @@
+"""One for each command: its question, and its result. None imports another."""

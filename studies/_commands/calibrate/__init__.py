@@ -1,0 +1,1 @@
+"""`calibrate`: what safety factor, and what partial factors, give the target reliability?"""

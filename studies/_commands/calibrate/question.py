@@ -1,0 +1,143 @@
+"""The function behind `calibrate`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tunnelrisk.mechanisms import SolveError
+from tunnelrisk.reliability import InputError, NoAnswer, Workers, beta_from_pf, critical_values
+
+from ..._analysis.case import distinct
+from ..._analysis.curve import REACH, Curve, curves, target_of
+from ..._analysis.grid import Ranges, grid
+from ..._analysis.problem import Problem
+from ..._analysis.study import Source, problem_of
+from ..._checks.support import blow_out, needed
+from .factors import EUROCODE_M2, Factoring
+from .family import best_factors
+from .result import CalibrateResult, Calibration, Design
+
+MOST_MEMBERS = 500
+
+
+def calibrate(
+    *studies: Source,
+    vary: Ranges | None = None,
+    weights: Sequence[float] | None = None,
+    fractile: float = 0.05,
+    target: float | str | None = None,
+    method: str | None = None,
+    seed: int | None = None,
+    workers: Workers | None = None,
+) -> CalibrateResult:
+    """The factors that meet the target for one study, or the one set that comes closest for a family.
+
+    A family is several studies, or a grid (`vary`) over them. `weights` has one entry for each study or grid point.
+    """
+    given = [problem_of(study, target_beta=target, method=method, seed=seed) for study in studies]
+    workers, family = workers or Workers(None), _family(given, vary or {})
+    weights = [1.0] * len(family) if weights is None else weights
+    if len(weights) != len(family) or not all(0 < weight < math.inf for weight in weights):
+        raise InputError(f"weights: give {len(family)} positive numbers, one for each study or grid point")
+    if not 0 < fractile <= 0.5:
+        raise InputError(f"fractile: is {fractile:g}: give a fraction above 0 and at most 0.5, such as 0.05")
+    if len({target_of(problem)[0] for problem in family.values()}) != 1:
+        raise InputError("analysis.target_beta: differs between the studies, or there are none: give them one target")
+    beta, warnings, members, factorings = target_of(given[0])[0], [], [], []
+    for (label, problem), weight in zip(family.items(), weights, strict=True):
+        warnings += [*problem.warnings, *target_of(problem)[1]]
+        for curve in curves(problem, beta, workers).values():
+            check = curve.case.check
+            if len(family) == 1 or check.side == "safe" or not check.is_bounded(problem.checks.values()):
+                factorings.append(Factoring(curve, fractile))
+                members.append(_calibrated(factorings[-1], label, weight, beta, workers, warnings))
+    factors = None
+    if len(family) > 1:
+        factors = best_factors(factorings, [m.partial_factors for m in members], [m.weight for m in members], beta)
+        members = [
+            replace(m, family=_designed(f.curve, f.support(factors), workers))
+            for m, f in zip(members, factorings, strict=True)
+        ]
+    return CalibrateResult(
+        target=beta,
+        fractile=fractile,
+        members=members,
+        partial_factors=factors,
+        warnings=distinct(warnings),
+        _cores=workers.cores,
+        _problems=tuple(given),
+        _options={"vary": vary, "weights": weights, "fractile": fractile},
+    )
+
+
+def _family(studies: Sequence[Problem], vary: Ranges) -> dict[str, Problem]:
+    family = {}
+    for number, problem in enumerate(studies, 1):
+        name = f"{number}. {problem.title}" if len(studies) > 1 else "" if vary else problem.title
+        for point, member in grid(problem, vary, MOST_MEMBERS // len(studies)):
+            family[", ".join(filter(None, [name, *(f"{key} = {value:g}" for key, value in point.items())]))] = member
+    return family
+
+
+def _designed(curve: Curve, support: float, workers: Workers) -> Design:
+    if math.isnan(support):
+        raise NoAnswer(f"{curve.case.where}: the solver fails at the factored values")
+    if math.isinf(support):
+        return Design(support, math.nan)
+    return Design(max(support, 0.0), curve.afresh(max(support, 0.0), workers).estimate.beta)
+
+
+def _calibrated(
+    factoring: Factoring, label: str, weight: float, beta: float, workers: Workers, warnings: list[str]
+) -> Calibration:
+    curve, case = factoring.curve, factoring.curve.case
+    if not case.inputs.dimension:
+        raise InputError(f"{case.where}: no input is random, so there is nothing to calibrate: give one a distribution")
+    if math.isinf(support := curve.least(beta)):
+        raise NoAnswer(f"{case.where}: no support meets the target, so no factor does")
+    warnings += [*curve.warnings, *blow_out(case.site.mean, support)]
+    if support <= 0:
+        warnings.append(
+            f"{case.name}: no support is needed; its factors are those of the pull that would just meet the target"
+        )
+    part = curve.afresh(support, workers)
+    point = part.estimate.design_point
+    if point is None:
+        found = critical_values(part.limit_state, case.inputs, workers=workers)
+        point = {name: found[name] for name in case.inputs.variables}
+    if support <= 0:
+        point = {name: value for name, value in point.items() if name != case.site.support_name}
+    try:
+        factor = case.check.safety_factor(case.site.mean, support, workers.cores)
+    except SolveError as reason:
+        factor = None
+        warnings.append(f"{case.name}: no safety factor gives the target, as {reason}")
+    return Calibration(
+        study=label,
+        check=case.name,
+        side=case.check.side,
+        weight=weight,
+        exact=Design(support, part.estimate.beta),
+        safety_factor=factor,
+        partial_factors=factoring.factors_to(point),
+        characteristic_values=curve.rescaled({name: factoring.characteristic[name] for name in point}, support),
+        design_values=curve.rescaled(point, support),
+        curve=_beta_curve(curve, factor, beta) if factor else (),
+        eurocode_m2=_designed(curve, factoring.support(EUROCODE_M2), workers),
+    )
+
+
+def _beta_curve(curve: Curve, factor: float, beta: float) -> list[tuple[float, float]]:
+    count = 7 if curve.solver.nearby else 25
+    factors = np.geomspace(min(1, factor / 1.1), factor * max(factor, 1.1) ** (1 / beta), count).tolist()
+    supports = [needed(curve.solver, curve.case.site.mean.weakened(f)) for f in factors]
+    points = [
+        (f, beta_from_pf(float(curve.fragility.pf(s))))
+        for f, s in zip(factors, supports, strict=True)
+        if math.isfinite(s)
+    ]
+    return [(f, found) for f, found in points if -3 < found <= beta + REACH]

@@ -1,0 +1,200 @@
+"""What `calibrate` returns, and how it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ..._output.picture import Picture
+from ..._output.table import Table, table
+from ..._results.means import DrawnResult
+from . import charts
+from .factors import EUROCODE_M2, kind
+from .family import Spread
+
+
+@dataclass(frozen=True)
+class Design:
+    """The support in kPa that a set of factors gives, and the index that a fresh analysis finds for it."""
+
+    support: float
+    beta: float
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """One check of one study. A friction angle's factor is on its tangent.
+
+    `exact` is the design that meets the target, `safety_factor` its factor on strength at mean values, and
+    `partial_factors` what turns `characteristic_values` into its design point, `design_values`. `curve` has rows of
+    safety factor and β. `eurocode_m2` and `family` are the designs by Eurocode 7's set M2 and by the family's set.
+    """
+
+    study: str
+    check: str
+    side: str | None
+    weight: float
+    exact: Design
+    safety_factor: float | None
+    partial_factors: Mapping[str, float | None]
+    characteristic_values: Mapping[str, float]
+    design_values: Mapping[str, float]
+    curve: Sequence[tuple[float, float]]
+    eurocode_m2: Design
+    family: Design | None = None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CalibrateResult(DrawnResult):
+    """`members` has each check of each study. For a family, `partial_factors` is its one set, by kind of input."""
+
+    target: float
+    fractile: float
+    members: Sequence[Calibration]
+    partial_factors: Mapping[str, float] | None
+
+    _command: ClassVar[str] = "calibrate"
+
+    @property
+    def checks(self) -> Mapping[str, Calibration]:
+        """The first study's members, by check."""
+        return {member.check: member for member in self.members if member.study == self.members[0].study}
+
+    @property
+    def achieved(self) -> Spread | None:
+        """The indices that the family's factors give."""
+        designs = [member.family for member in self.members if member.family]
+        return Spread.of([design.beta for design in designs], self._weights) if designs else None
+
+    @property
+    def eurocode_m2(self) -> Spread:
+        return Spread.of([member.eurocode_m2.beta for member in self.members], self._weights)
+
+    @property
+    def _weights(self) -> list[float]:
+        return [member.weight for member in self.members]
+
+    @property
+    def verdict(self) -> str:
+        m2, worst = self.eurocode_m2, max(self.members, key=lambda member: member.exact.support)
+        if self.partial_factors and (got := self.achieved):
+            factors = ", ".join(f"{factor:.2f} on {_on(key)}" for key, factor in self.partial_factors.items())
+            text = (
+                f"Factors of {factors} give β from {got.least:.2f} to {got.greatest:.2f} over {len(self.members)} "
+                f"designs, for a target of {self.target:g}. "
+                f"Eurocode 7's set M2 gives {m2.least:.2f} to {m2.greatest:.2f}."
+            )
+        elif worst.exact.support <= 0:
+            text = f"For β = {self.target:g} no support is needed, so there is no design for factors to give."
+        else:
+            factor = (
+                f"a safety factor of {worst.safety_factor:.2f} at mean values"
+                if worst.safety_factor
+                else "no safety factor"
+            )
+            text = (
+                f"For β = {self.target:g}, '{worst.check}' needs {worst.exact.support:.1f} kPa, which is {factor}. "
+                f"Eurocode 7's set M2 gives {worst.eurocode_m2.support:.1f} kPa and β = {worst.eurocode_m2.beta:.2f}."
+            )
+        unsafe = any(problem.side == "unsafe" for problem in self._problems)
+        return text + " This rests on a block mechanism, which errs on the unsafe side." * unsafe
+
+    def _label(self, member: Calibration) -> str:
+        return f"{member.study}: {member.check}" if self.partial_factors else member.check
+
+    def _tables(self) -> list[Table]:
+        designs, factors, points = [], [], []
+        for m in self.members:
+            family = (m.weight, m.family.support, m.family.beta) if m.family else (None, None, None)
+            designs.append(
+                (
+                    self._label(m),
+                    m.side,
+                    m.exact.support,
+                    m.exact.beta,
+                    m.safety_factor,
+                    *family,
+                    *vars(m.eurocode_m2).values(),
+                )
+            )
+            factors += [
+                (self._label(m), name, m.characteristic_values[name], m.design_values[name], factor)
+                for name, factor in m.partial_factors.items()
+            ]
+            points += [(self._label(m), *point) for point in m.curve]
+        sets = [
+            (_on(key), (self.partial_factors or {}).get(key), EUROCODE_M2.get(key, 1.0))
+            for key in self.partial_factors or ()
+        ]
+        spreads = [
+            (name, *vars(spread).values())
+            for name, spread in (("calibrated", self.achieved), ("M2", self.eurocode_m2))
+            if spread and sets
+        ]
+        exact = {"check": "", "side": "", "support (kPa)": ".1f", "β": ".2f", "safety factor": ".2f"}
+        others = {"weight": "g", "by the set (kPa)": ".1f", "its β": ".2f", "by M2 (kPa)": ".1f", "M2's β": ".2f"}
+        own = {"check": "", "input": "", "characteristic": ".4g", "design value": ".4g", "factor": ".2f"}
+        title = f"Partial factors on the {self.fractile:.3g} fractile of strengths (on tan φ for friction angles)"
+        return [
+            table("family", "One set of factors for the family", {"on": "", "calibrated": ".2f", "M2": ".2f"}, sets),
+            table(
+                "spread",
+                "β achieved",
+                {"factors": ""} | dict.fromkeys(("mean", "sd", "least", "greatest"), ".2f"),
+                spreads,
+            ),
+            table("designs", f"Designs for β = {self.target:g}, each analysed afresh", exact | others, designs),
+            table("partial-factors", title, own, factors, in_terminal=not sets),
+            table(
+                "curve",
+                "β against the safety factor",
+                {"check": "", "safety factor": ".3f", "β": ".2f"},
+                points,
+                in_terminal=False,
+            ),
+        ]
+
+    def _drawings(self) -> list[Picture]:
+        return [] if self.partial_factors else super()._drawings()  # a family has no one section
+
+    def _charts(self) -> list[Picture]:
+        lines = {self._label(member): member.curve for member in self.members if member.curve}
+        pictures = [
+            Picture("curve", "β against the safety factor", partial(charts.beta_against_factor, lines, self.target))
+        ]
+        if self.partial_factors:
+            rows = {self._label(m): (m.family.beta, m.eurocode_m2.beta) for m in self.members if m.family}
+            pictures.append(Picture("spread", "β achieved by each design", partial(charts.achieved, rows, self.target)))
+        return pictures
+
+    def _answers(self) -> dict[str, Any]:
+        members = [
+            {key: vars(value) if isinstance(value, Design) else value for key, value in vars(member).items()}
+            for member in self.members
+        ]
+        checks = {member["check"]: member for member in reversed(members)}
+        family = None
+        if self.partial_factors and self.achieved:
+            family = {
+                "partial_factors": self.partial_factors,
+                "beta": vars(self.achieved),
+                "eurocode_m2_beta": vars(self.eurocode_m2),
+                "members": members,
+            }
+            for name in checks:
+                rated = [m for m in self.members if m.check == name and m.safety_factor and m.exact.support > 0]
+                mean = (
+                    np.average([m.safety_factor or 0 for m in rated], weights=[m.weight for m in rated])
+                    if rated
+                    else None
+                )
+                checks[name] = {"safety_factor": mean, "partial_factors": self.partial_factors}
+        return {"target_beta": self.target, "fractile": self.fractile, "checks": checks, "family": family}
+
+
+def _on(key: str) -> str:
+    return "tan φ" if key == "friction_angle" else kind(key)

@@ -1,0 +1,1 @@
+"""`design`: what support meets the target, and what support costs least?"""

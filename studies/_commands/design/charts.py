@@ -1,0 +1,54 @@
+"""Charts of a design."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tunnelrisk.reliability import pf_from_beta
+
+from ..._checks.site import Array
+from ..._file.settings import Risk
+from ..._output.chart import TARGET, legend, new_chart
+from ..._output.picture import as_text
+from ..._output.table import SYSTEM
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def fragility(supports: Array, curves: Mapping[str, Array], target: float, designed: float | None) -> Figure:
+    figure, axes = new_chart(4)
+    for name, pf in curves.items():
+        axes.plot(supports, np.where(pf > 0, pf, np.nan), label=as_text(name), ls=":" if name == SYSTEM else "-")
+    axes.axhline(pf_from_beta(target), **TARGET, label=f"target, β = {target:g}")
+    if designed is not None:
+        axes.plot(designed, pf_from_beta(target), "o", color="black", label=f"{designed:.1f} kPa")
+    floor = max(
+        min(pf[-1] for pf in curves.values()), max(pf[-1] for pf in curves.values()) / 3, pf_from_beta(target + 4)
+    )
+    axes.set(
+        yscale="log",
+        ylim=(min(floor, pf_from_beta(target) / 30), 1.5),
+        xlabel="support (kPa)",
+        ylabel="probability of collapse",
+    )
+    legend(axes)
+    return figure
+
+
+def expected_cost(
+    supports: Array, costs: Array, pf: Array, risk: Risk, cheapest: float, designed: float | None
+) -> Figure:
+    figure, axes = new_chart()
+    axes.plot(supports, costs, label="total", lw=2)
+    axes.plot(supports, risk.support_cost * supports, label="support", lw=1)
+    axes.plot(supports, risk.collapse_cost * pf, label="collapse × its probability", lw=1)
+    axes.plot(cheapest, np.interp(cheapest, supports, costs), "o", color="black", label=f"least, at {cheapest:.1f} kPa")
+    if designed is not None:
+        axes.axvline(designed, **TARGET, label="support for the target")
+    axes.set(ylim=(0, 1.5 * max(costs[-1], costs.min()) or 1), xlabel="support (kPa)", ylabel="expected cost")
+    legend(axes)
+    return figure

@@ -1,0 +1,1 @@
+"""`fit`: what distributions do these laboratory tests give?"""

@@ -1,0 +1,1 @@
+"""`run`: how likely is failure?"""

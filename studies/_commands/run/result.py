@@ -1,0 +1,159 @@
+"""What `run` returns, and how it is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate, beta_from_pf, pf_from_beta
+
+from ..._checks.base import Check
+from ..._output.picture import Picture
+from ..._output.table import SYSTEM, Table, probability, table
+from ..._results.charts import of_estimates
+from ..._results.estimates import as_dict, design_point_table, figure
+from ..._results.means import DrawnResult, solved_tables
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class RunResult(DrawnResult):
+    """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
+
+    `system` is the probability that any collapse check fails, or None if the study has none. `sobol` holds
+    each check's Sobol' indices, if they were asked for.
+    """
+
+    checks: Mapping[str, Estimate]
+    low: Mapping[str, Estimate]
+    system: SystemEstimate | None
+    system_low: SystemEstimate | None
+    sobol: Mapping[str, Mapping[str, SobolIndex]]
+
+    _command: ClassVar[str] = "run"
+
+    @property
+    def _kinds(self) -> Mapping[str, Check]:
+        return self._problem.checks
+
+    @property
+    def _side(self) -> str | None:
+        return self._problem.side
+
+    @property
+    def verdict(self) -> str:
+        sentences = [self._collapse(self.system)] if self.system else []
+        for name, found in self.checks.items():
+            if not self._kinds[name].collapse:
+                sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
+        return " ".join(sentences)
+
+    def _collapse(self, system: SystemEstimate) -> str:
+        if not self._problem.inputs.dimension:
+            return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
+        text = f"The probability of {'collapse' if self._side else 'failure'} is {figure(system)}"
+        if self._side == "unsafe":
+            text += ", which rests on a block mechanism and so errs on the unsafe side"
+        elif self.system_low:
+            text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
+        target = self._problem.settings.target
+        if target is None:
+            return f"{text}."
+        low, high = system.interval or (system.pf, system.pf)
+        if low > pf_from_beta(target):
+            unproven = self._side == "safe" and self.system_low and self.system_low.beta >= target
+            return f"{text}. It {'is not shown to meet' if unproven else 'misses'} the target of β = {target:g}."
+        counted = (self.checks[name] for name in system.shares if not self._problem.is_covered(name))
+        unseen = [found for found in counted if not found.pf]
+        if high > pf_from_beta(target) >= high - sum(found.interval[1] for found in unseen if found.interval):
+            return f"{text}. A check found no failure, but in too few samples to show that β = {target:g} is met."
+        if high > pf_from_beta(target):
+            return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
+        if any(self.checks[name].status == Status.UNCONFIRMED for name in system.shares):
+            return f"{text}. That is within the target of β = {target:g}, but unconfirmed: see the warnings."
+        if self._side == "unsafe":
+            return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
+        return f"{text}. It meets the target of β = {target:g}."
+
+    def _labelled(self) -> list[tuple[str, str | None, Estimate]]:
+        """Each estimate with its check's name and its side."""
+        rows = []
+        for name, found in self.checks.items():
+            rows.append((name, self._kinds[name].side, found))
+            if name in self.low:
+                rows.append((name, "unsafe", self.low[name]))
+        return rows
+
+    def _tables(self) -> list[Table]:
+        columns = {"check": "", "side": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
+        rows: list[tuple[Any, ...]] = [
+            (name, side, *_cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
+            for name, side, found in self._labelled()
+        ]
+        shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
+        if self.system and shares:
+            ends = self.system.interval or (None, None)
+            rows.append((SYSTEM, self._side, *_cells(self.system), *ends, None, None))
+        methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
+        variances = [
+            (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
+            for check, indices in self.sobol.items()
+            for name, index in indices.items()
+        ]
+        parts = dict.fromkeys(("first order", "first from", "first to", "total", "total from", "total to"), ".2f")
+        return [
+            table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
+            table(
+                "shares",
+                "Share of collapses in which each check fails",
+                {"check": "", "share": ".0%"},
+                [*shares.items()],
+            ),
+            design_point_table(self._problem, self.checks),
+            table(
+                "sobol",
+                "Sobol' indices of the margin, with 95% intervals",
+                {"check": "", "input": ""} | parts,
+                variances,
+            ),
+            table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
+        ]
+
+    def _inputs(self) -> list[Table]:
+        return [*super()._inputs(), *solved_tables({name: each.solved for name, each in self._at_means.items()})]
+
+    def _charts(self) -> list[Picture]:
+        labelled = {f"{name} ({side} side)" if side else name: found for name, side, found in self._labelled()}
+        target = self._problem.settings.target
+        return of_estimates(labelled, self.checks, target)
+
+    def _answers(self) -> dict[str, Any]:
+        checks = {}
+        for name, found in self.checks.items():
+            kind = self._kinds[name]
+            checks[name] = {"mechanism": kind.mechanism, "collapse": kind.collapse, "side": kind.side, **as_dict(found)}
+            checks[name]["share"] = self.system.shares.get(name) if self.system else None
+            if name in self.sobol:
+                checks[name]["sobol"] = {group: vars(index) for group, index in self.sobol[name].items()}
+            if name in self.low:
+                checks[name] |= {"pf_low": self.low[name].pf, "low": as_dict(self.low[name])}
+        system = None
+        if self.system:
+            system = {
+                "pf": self.system.pf,
+                "beta": self.system.beta,
+                "interval": self.system.interval,
+                "side": self._side,
+            }
+            system |= {"pf_low": self.system_low.pf} if self.system_low else {}
+        return {"checks": checks, "system": system, "target_beta": self._problem.settings.target}
+
+
+def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
+    """pf and β, or the limits that are all that is known of them."""
+    low, high = found.interval or (found.pf, found.pf)
+    if found.pf == 0 < high < 1:
+        return f"< {probability(high)}", f"> {beta_from_pf(high):.1f}"
+    if found.pf == 1 > low > 0:
+        return f"> {probability(low)}", f"< {beta_from_pf(low):.1f}"
+    return found.pf, found.beta

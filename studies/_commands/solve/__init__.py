@@ -1,0 +1,1 @@
+"""`solve`: what does each check need, at mean values?"""

@@ -1,0 +1,1 @@
+"""`sweep`: how does an answer vary with one or two inputs?"""

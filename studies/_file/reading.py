@@ -1,0 +1,43 @@
+"""From a study file, or a saved result, to its tables."""
+
+import json
+import re
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from tunnelrisk.reliability import InputError
+
+from .text import decode, read_bytes
+
+LARGEST_FILE = 2 * 2**20
+
+
+def read_tables(path: Path) -> tuple[Mapping[str, Any], list[str]]:
+    text, notes = decode(read_bytes(path, LARGEST_FILE), path)
+    try:
+        if path.suffix.lower() != ".json":
+            return parse_toml(text), notes
+        saved = json.loads(text)
+    except RecursionError:
+        raise InputError(f"{path}: is nested too deeply to be a study: check it is the right file") from None
+    except ValueError as error:
+        raise InputError(
+            f"{path}: syntax error: {error}. Correct that line: text goes in straight quotes, and numbers take a "
+            "decimal point and no unit"
+        ) from None
+    if not isinstance(saved, dict) or not isinstance(saved.get("study"), dict):
+        raise InputError(f"{path}: study: is missing: give a TOML study file, or a JSON result that holds one")
+    if isinstance(options := saved.get("options"), dict) and any(options.values()):
+        given = ", ".join(f"{key} {value}" for key, value in options.items() if value)
+        notes.append(f"only the study in {path.name} is read: to repeat that result, give its options again ({given})")
+    return saved["study"], notes
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        # People write φ' = 30 and unit weight = 18, for which TOML wants quotes.
+        return tomllib.loads(re.sub(r"""(?m)^([ \t]*)([^\W\d][\w '′’]{0,40}?)([ \t]*=)""", r'\1"\2"\3', text))

@@ -1,0 +1,79 @@
+"""The tables of a study file that set the analysis."""
+
+from __future__ import annotations
+
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tunnelrisk.reliability import METHODS
+
+from .table import Fault, Table, choice
+
+# EN 1990, Table B2: the least reliability index of each class, by reference period in years.
+RELIABILITY_CLASSES = {"rc1": {50: 3.3, 1: 4.2}, "rc2": {50: 3.8, 1: 4.7}, "rc3": {50: 4.3, 1: 5.2}}
+DEFAULT_TARGET = RELIABILITY_CLASSES["rc2"][50]
+
+
+class Correlation(Table):
+    between: list[str] = Field(min_length=2, max_length=2)
+    pearson: float | None = Field(default=None, ge=-1, le=1)
+    spearman: float | None = Field(default=None, ge=-1, le=1)
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if (self.pearson is None) == (self.spearman is None):
+            raise Fault("needs one kind of coefficient: give either pearson or spearman")
+        return self
+
+
+class Risk(Table):
+    support_cost: float = Field(gt=0)  # for each kPa
+    collapse_cost: float = Field(gt=0)
+
+
+class Analysis(Table):
+    method: str = "auto"
+    seed: int = Field(default=1, ge=0)
+    target_beta: float | str | None = None
+    reference_period: int = 50
+    cov: float = Field(default=0.05, gt=0, lt=1)
+    max_evaluations: int | None = Field(default=None, ge=1)
+
+    @field_validator("method", mode="before")
+    @classmethod
+    def _method(cls, given: Any) -> str:
+        return choice(given, METHODS, "method")
+
+    @field_validator("max_evaluations", mode="before")
+    @classmethod
+    def _whole(cls, given: Any) -> Any:
+        return int(given) if isinstance(given, float) and given.is_integer() else given
+
+    @field_validator("target_beta", mode="plain")
+    @classmethod
+    def _target(cls, given: Any) -> float | str:
+        if isinstance(given, str):
+            return choice(given, RELIABILITY_CLASSES, "number or reliability class")
+        if isinstance(given, bool) or not isinstance(given, int | float) or not 0.1 <= given <= 7:
+            raise Fault("should be a reliability index from 0.1 to 7, not a probability, or RC1, RC2 or RC3")
+        return float(given)
+
+    @model_validator(mode="after")
+    def _period(self) -> Self:
+        if not isinstance(self.target_beta, str):
+            self.forbid("reference_period", because="target_beta does not name a reliability class")
+        if self.reference_period not in (1, 50):
+            raise Fault("EN 1990 gives targets for 1 and 50 years: choose one", "reference_period")
+        return self
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options that every estimator takes."""
+        return {"seed": self.seed, "cov": self.cov, "max_evaluations": self.max_evaluations}
+
+    @property
+    def target(self) -> float | None:
+        if isinstance(self.target_beta, str):
+            return RELIABILITY_CLASSES[self.target_beta][self.reference_period]
+        return self.target_beta

@@ -1,0 +1,1 @@
+"""CSV, text and xlsx tables, as people save them."""

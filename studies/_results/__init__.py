@@ -1,0 +1,1 @@
+"""What the commands' results share: their base, and their common tables and charts."""

@@ -1,0 +1,143 @@
+"""What the results of all commands share."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from .._analysis.problem import Problem
+from .._analysis.provenance import versions
+from .._output import files
+from .._output.page import Page, Record, Summary
+from .._output.picture import Picture
+from .._output.table import Table, filled
+from .inputs import input_tables
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ABC):
+    warnings: tuple[str, ...] = ()
+    _problems: tuple[Problem, ...] = field(default=(), compare=False)
+    _options: Mapping[str, Any] = field(default_factory=dict)  # the command's own, that reproduce it
+
+    _command: ClassVar[str]
+
+    @property
+    def title(self) -> str:
+        return files.legible("; ".join(dict.fromkeys(problem.title for problem in self._problems)))
+
+    @property
+    @abstractmethod
+    def verdict(self) -> str:
+        """The answer, in a sentence or two."""
+
+    @abstractmethod
+    def _tables(self) -> list[Table]: ...
+
+    @abstractmethod
+    def _answers(self) -> dict[str, Any]:
+        """The command's own JSON keys."""
+
+    def _drawings(self) -> list[Picture]:
+        return []
+
+    def _charts(self) -> list[Picture]:
+        return []
+
+    def _texts(self) -> dict[str, str]:
+        """Other text files to save, which the report also shows."""
+        return {}
+
+    def _inputs(self) -> list[Table]:
+        """Tables for the report, before the result's own."""
+        return input_tables(self._problem) if self._problems else []
+
+    @property
+    def _problem(self) -> Problem:
+        return self._problems[0]
+
+    @cached_property
+    def _summary(self) -> Summary:
+        return Summary(self.title, self.verdict, filled(self._tables()), self.warnings)
+
+    @cached_property
+    def _record(self) -> Record:
+        sources, studies = [each.source for each in self._problems], [each.data for each in self._problems]
+        seed = self._problem.settings.seed if self._problems else None
+        return Record(self._command, sources, _strict(studies), seed, _strict(self._options), versions())
+
+    @cached_property
+    def _page(self) -> Page:
+        checks = [check for problem in self._problems for check in problem.checks.values()]
+        assumptions = {check.mechanism: check.assumptions for check in checks if check.assumptions}
+        inputs = filled(self._inputs())
+        return Page(self._summary, inputs, self._drawings(), self._charts(), self._texts(), assumptions, self._record)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints. A figure that does not exist, or is infinite, is None."""
+        whole = {
+            "format": FORMAT,
+            "command": self._command,
+            "title": self.title,
+            "verdict": self.verdict,
+            **self._answers(),
+            "warnings": self.warnings,
+            "seed": self._record.seed,
+            "versions": self._record.versions,
+            "options": self._record.options,
+        }
+        if len(studies := self._record.studies) == 1:
+            whole["study"] = studies[0]
+        elif studies:
+            whole["studies"] = studies
+        return _strict(whole)
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+    def summary(self) -> str:
+        """What the command prints."""
+        from .._output.terminal import plain_text
+
+        return files.legible(plain_text(self._summary))
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def to_html(self) -> str:
+        """The report: one self-contained page."""
+        from .._output.report import html
+
+        return files.legible(html(self._page))
+
+    def save(self, folder: str | os.PathLike[str]) -> list[Path]:
+        """Write the JSON, CSV tables, figures and, last, the report. Their names start with the command's."""
+        return files.save(self._page, self.to_json(), Path(folder))
+
+
+def summary_of(result: Result) -> Summary:
+    """For the command line, which shows it in colour."""
+    return result._summary
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {_strict(str(key)): _strict(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _strict(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, str):
+        return files.legible(str(value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value

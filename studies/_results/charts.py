@@ -1,0 +1,96 @@
+"""Charts of estimates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from tunnelrisk.reliability import Estimate, pf_from_beta
+
+from .._checks.site import Array
+from .._output.chart import MOST_LABELS, MOST_PANELS, TARGET, legend, new_chart
+from .._output.picture import Picture, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    pass
+    pass
+
+LINEAR_RANGE = 5  # beside an early interval that reaches higher than this, the last would be too short to read
+SHOWN_RANGE = 1e-6  # on a longer scale the intervals could not be seen
+
+
+def of_estimates(
+    labelled: Mapping[str, Estimate], headline: Mapping[str, Estimate], target: float | None
+) -> list[Picture]:
+    """Intervals, importance and convergence, as far as the estimates have them."""
+    ranked = {name: found.importance for name, found in headline.items() if found.importance}
+    histories = {
+        name: np.array(found.history) for name, found in labelled.items() if found.pf and len(found.history) > 1
+    }
+    floor = SHOWN_RANGE * max((found.pf for found in labelled.values()), default=0)
+    spread = {name: found for name, found in labelled.items() if found.pf > floor}
+    caption = "Each probability with its 95% interval" + ", but for those far smaller" * (len(spread) < len(labelled))
+    return [
+        *[Picture("intervals", caption, partial(_intervals, spread, target))] * bool(spread),
+        *[Picture("importance", "Importance of the inputs at the likeliest failure", partial(_importance, ranked))]
+        * bool(ranked),
+        *[Picture("convergence", "Convergence, with the 95% interval", partial(_convergence, histories))]
+        * bool(histories),
+    ]
+
+
+def _intervals(estimates: Mapping[str, Estimate], target: float | None) -> Figure:
+    figure, axes = new_chart(1.2 + 0.3 * len(estimates))
+    for row, found in enumerate(estimates.values()):
+        axes.plot(found.interval or [found.pf] * 2, [row, row], color="C0", lw=2.5)
+        axes.plot(found.pf, row, "o", color="C0", ms=4, mfc="white")
+    values = [found.pf for found in estimates.values()] + ([pf_from_beta(target)] if target else [])
+    ends = [end for found in estimates.values() for end in found.interval or () if end > 0]
+    limits = min([min(values) / 10, *(end / 2 for end in ends)]), max([10 * max(values), *(2 * end for end in ends)])
+    if target:
+        axes.axvline(pf_from_beta(target), **TARGET, label=f"target, β = {target:g}")
+        axes.legend(loc="lower left", bbox_to_anchor=(0, 1))
+    axes.set_yticks(range(len(estimates)), list(map(as_text, estimates)))
+    axes.set(xscale="log", xlim=(limits[0], min(limits[1], 1.2)), xlabel="probability of failure")
+    axes.set_ylim(len(estimates) - 0.5, -0.5)
+    return figure
+
+
+def _importance(factors: Mapping[str, Mapping[str, float]]) -> Figure:
+    names = list(dict.fromkeys(name for shares in factors.values() for name in shares))
+    names = sorted(names, key=lambda name: -max(shares.get(name, 0) for shares in factors.values()))[:MOST_LABELS]
+    figure, axes = new_chart(1.1 + 0.28 * len(names) * len(factors) ** 0.5)
+    for index, (check, shares) in enumerate(factors.items()):
+        places = np.arange(len(names)) + 0.8 * (index + 0.5) / len(factors) - 0.4
+        axes.barh(places, [100 * shares.get(name, 0) for name in names], 0.8 / len(factors), label=as_text(check))
+    axes.set_yticks(range(len(names)), list(map(as_text, names)))
+    axes.set_xlabel("importance (%)")
+    axes.invert_yaxis()
+    legend(axes)
+    return figure
+
+
+def _convergence(histories: Mapping[str, Array]) -> Figure:
+    from matplotlib.figure import Figure
+
+    shown = list(histories.items())[:MOST_PANELS]
+    figure = Figure(figsize=(6.4, 0.8 + 1.7 * len(shown)), layout="constrained")
+    for place, (name, history) in enumerate(shown, 1):
+        axes = figure.add_subplot(len(shown), 1, place)
+        count, pf, low, high = history[history[:, 1] > 0].T
+        axes.errorbar(count, pf, [pf - np.minimum(low, pf), np.maximum(high, pf) - pf], fmt="o-", ms=3, lw=1)
+        axes.set(title=as_text(name), ylabel="probability")
+        axes.set_xscale("log" if count.max() > 20 * count.min() else "linear")
+        if high.max() > LINEAR_RANGE * pf[-1]:
+            axes.set_yscale("log")
+        else:
+            axes.set_ylim(0, None)
+            axes.ticklabel_format(axis="y", scilimits=(-3, 3))
+        axes.grid(alpha=0.25)
+    axes.set_xlabel("solves")
+    return figure
