@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 from ._base.safety import NoSafetyFactor, safety_factor
 from ._base.solution import Block, Solution, SolveError, Status
 from ._settlement.trough import GaussianTrough, Movement, StochasticTrough, Trough
-from ._site.ground import Envelope, Ground, Layer, Water, dilatancy_from_angle
+from ._site.envelope import Envelope, dilatancy_from_angle
+from ._site.ground import Ground, Layer, Water
 from ._site.opening import Opening
 
 if TYPE_CHECKING:

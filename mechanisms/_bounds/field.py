@@ -10,7 +10,6 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.solution import SolveError
-from .._site.strata import SIGMA_T
 from .formulation.equilibrium import shape_gradients, velocity_nodes
 from .formulation.program import RELIEF_PRICE, Answer, Program
 from .optimiser import interior
@@ -69,7 +68,7 @@ class Field:
         # A strain that breaks the flow rule is charged at stresses far above any in the ground.
         highest = 10 * (program.unit + program.effective.max())
         for strength, at in program.materials():
-            lowest = -min(strength.row[SIGMA_T], highest)
+            lowest = -min(strength.tension, highest)
             p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
             found[at] = (np.outer(distortion[at], strength.radius(p)) - np.outer(volume[at], p)).max(axis=1)
         return found + program.effective * volume + program.gain * distortion

@@ -15,7 +15,7 @@ from .ground import WATER_UNIT_WEIGHT, Ground
 from .opening import Opening
 
 # Rows of the input table, which has a column for each sample. Six rows for each layer follow these.
-WIDTH, HEIGHT, COVER, SURCHARGE, WATER_DEPTH, RU, LAYERS = range(7)
+WIDTH, HEIGHT, COVER, SURCHARGE, WATER_DEPTH, RU, WATER_WEIGHT, RISE, SUPPORT_WEIGHT, LAYERS = range(10)
 HYDROSTATIC = -np.inf
 
 # Columns of the strata table. SV and P are σv and p at the top; GAMMA and GAMMA_EFF are their slopes.
@@ -27,10 +27,11 @@ def tabulate(ground: Ground, opening: Opening) -> tuple[Array, tuple[int, ...]]:
     water = ground.water
     rows: list[Values] = [opening.width, opening.height, opening.cover, ground.surcharge]
     rows += [water.depth if water else np.inf, HYDROSTATIC if water is None or water.ru is None else water.ru]
+    rows += [water.unit_weight if water else WATER_UNIT_WEIGHT, opening.rise, opening.support_unit_weight]
     for layer in ground.layers:
         if np.any(layer.strength_gradient):
             raise SolveError("a block takes no strength_gradient: use the finite element bounds, or thin layers")
-        envelope = layer.envelope
+        envelope = layer.envelope.near(layer.unit_weight * opening.width / 4)  # about the stress on a block
         rows += [layer.thickness, layer.unit_weight, envelope.a, envelope.b, envelope.m, layer.dilatancy]
     shape = np.broadcast_shapes(*(np.shape(row) for row in rows))
     table = np.empty((len(rows), *shape))
@@ -60,12 +61,13 @@ def fill_strata(table: Array, i: int, strata: Array) -> tuple[int, int]:
     """Write sample i's strata, and return their number and a status."""
     water_depth, ru = table[WATER_DEPTH, i], table[RU, i]
     sound = water_depth > -np.inf and (ru == HYDROSTATIC or 0 <= ru < 1) and 0 <= table[SURCHARGE, i] < np.inf
-    for row in (WIDTH, HEIGHT, COVER):
+    sound = sound and 0 <= table[SUPPORT_WEIGHT, i] < np.inf
+    for row in (WIDTH, HEIGHT, COVER, WATER_WEIGHT):
         sound = sound and 0 < table[row, i] < np.inf
     if not sound:
         return 0, OUT_OF_RANGE
     z, count = 0.0, 0
-    sv = WATER_UNIT_WEIGHT * max(-water_depth, 0.0)
+    sv = table[WATER_WEIGHT, i] * max(-water_depth, 0.0)
     p = 0.0 if ru == HYDROSTATIC else (1 - ru) * sv
     for row in range(LAYERS, table.shape[0], 6):
         thickness = table[row, i] if row + 6 < table.shape[0] else np.inf
@@ -80,7 +82,7 @@ def fill_strata(table: Array, i: int, strata: Array) -> tuple[int, int]:
             if z < water_depth:
                 bottom = min(bottom, water_depth)
             else:
-                slope = gamma - WATER_UNIT_WEIGHT if ru == HYDROSTATIC else (1 - ru) * gamma
+                slope = gamma - table[WATER_WEIGHT, i] if ru == HYDROSTATIC else (1 - ru) * gamma
             if slope <= 0 and b > 0:
                 return 0, BUOYANT
             strata[count, TOP], strata[count, BOTTOM] = z, bottom

@@ -27,12 +27,12 @@ from tunnelrisk.mechanisms import (
 from tunnelrisk.mechanisms._bounds import field
 from tunnelrisk.mechanisms._bounds.adaptation import Bracket
 from tunnelrisk.mechanisms._bounds.formulation import program
-from tunnelrisk.mechanisms._bounds.formulation.strength import Strength
 from tunnelrisk.mechanisms._bounds.geometry.mesh import Mesh
 from tunnelrisk.mechanisms._bounds.geometry.meshing import first_mesh
 from tunnelrisk.mechanisms._bounds.geometry.site import INSIDE, PRESSURE, SURFACE, SYMMETRY, Site
 from tunnelrisk.mechanisms._bounds.optimiser import interior, reference
 from tunnelrisk.mechanisms._site.strata import tabulate_one
+from tunnelrisk.mechanisms._site.strength import Strength
 
 TUNNEL = Opening.circle(10, 20)
 SAND = Ground([Layer(18, Envelope.mohr_coulomb(10, 30))])
@@ -121,7 +121,7 @@ def test_the_mesh_follows_interfaces_and_the_water_table():
 @given(st.floats(1.001, 4), st.floats(0, 2000))
 def test_chords_lie_inside_and_tangents_outside_a_curved_envelope(m, p):
     envelope = Envelope.power_law(20, 40, m)
-    strength = Strength(tabulate_one(Ground([Layer(20, envelope)]), TUNNEL)[1][0])
+    strength = Strength.of(Layer(20, envelope))
     stresses = -40 + (p + 40) * np.linspace(0, 1, 200_001) ** 2
     radius = np.hypot(stresses - p, envelope.shear_strength(stresses)).min()
     chords, tangents = (np.min(a + b * p) for a, b in (strength.lines(500, 9, inner=side) for side in (True, False)))

@@ -14,11 +14,11 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._site.strata import LAYER, TOP
+from ..._site.strength import Strength
 from ..geometry.mesh import Indices, Mesh
 from ..geometry.site import FAR, Site
 from . import cones, equilibrium
 from .cones import Cones
-from .strength import Strength
 
 RELIEF_PRICE = 1000.0  # in units of stress, for relieving the whole load
 # Clean sand at a bare surface sits on its cone's tip. This much strength, in units, gives the cone an inside.
@@ -108,7 +108,7 @@ class Program:
     def materials(self) -> Iterator[tuple[Strength, Indices]]:
         """Each stratum's strength, and the corners that have it."""
         for index in np.flatnonzero(np.bincount(self.strata)):
-            yield Strength(self.site.strata[index]), np.flatnonzero(self.strata == index)
+            yield self.site.strength(int(index)), np.flatnonzero(self.strata == index)
 
     def lines(self, strength: Strength) -> tuple[Array, Array]:
         highest = 1.3 * float(self.site.overburden(np.array(self.site.invert), effective=True))
@@ -131,11 +131,11 @@ class Program:
         site, (beside, under), bottom = self.site, self.far_corners, self.site.box[2]
         for index, row in enumerate(site.strata):
             if len(at := beside[self.strata[beside] == index]):
-                yield Strip(at, 1.0, Strength(row), self.effective[at], self.gain[at])
+                yield Strip(at, 1.0, site.strength(index), self.effective[at], self.gain[at])
             if len(under) and index >= site.stratum(np.array(bottom)):
                 top = np.full(len(under), max(row[TOP], bottom))
                 gain = site.gain(top, np.full(len(under), index))
-                yield Strip(under, -1.0, Strength(row), site.overburden(top, effective=True), gain)
+                yield Strip(under, -1.0, site.strength(index), site.overburden(top, effective=True), gain)
 
     @cached_property
     def cones(self) -> Cones:

@@ -13,6 +13,7 @@ from ..._base.solution import SolveError, Status
 from ..._site.ground import Ground
 from ..._site.opening import Opening
 from ..._site.strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TOP, A, B, M, P, tabulate_one
+from ..._site.strength import Strength
 from .mesh import Indices, Mask, Mesh
 
 # What holds on an edge.
@@ -25,8 +26,8 @@ FIRST_REACH = 2.0
 class Site:
     """A half cross-section with the opening at x ≥ 0 or, for a `heading`, a long section with the face at x = 0.
 
-    The region reaches `reach` times the invert's depth beyond the opening. `tops` and `gradients` hold each layer's
-    depth and strength gradient.
+    The region reaches `reach` times the invert's depth beyond the opening. `tops`, `strengths` and `gradients` have
+    an entry for each layer.
     """
 
     strata: Array
@@ -34,6 +35,7 @@ class Site:
     opening: Opening
     heading: bool
     tops: Array
+    strengths: tuple[Strength, ...]
     gradients: Array
     reach: float
 
@@ -41,14 +43,14 @@ class Site:
     def of(cls, ground: Ground, opening: Opening, *, heading: bool, reach: float = FIRST_REACH) -> Self:
         even = replace(ground, layers=[replace(layer, strength_gradient=0.0) for layer in ground.layers])
         strata = tabulate_one(even, opening)[1]
-        width, height, cover, surcharge = np.hstack([opening.width, opening.height, opening.cover, ground.surcharge])
         tops = np.cumsum(np.hstack([0.0, *(layer.thickness for layer in ground.layers[:-1])]))
         gradients = np.hstack([layer.strength_gradient for layer in ground.layers]).astype(float)
         own = gradients[strata[:, LAYER].astype(int)]
         if not np.all((own >= 0) & np.isfinite(own) & ((own == 0) | (strata[:, B] == 0))):
             raise SolveError(Status.OUT_OF_RANGE)
-        sizes = Opening(float(width), float(height), float(cover), opening.curved)
-        return cls(strata, float(surcharge), sizes, heading, tops, gradients, reach)
+        sizes = replace(opening, **{key: np.asarray(value).item() for key, value in vars(opening).items()})
+        surcharge, strengths = np.asarray(ground.surcharge, float).item(), tuple(map(Strength.of, ground.layers))
+        return cls(strata, surcharge, sizes, heading, tops, strengths, gradients, reach)
 
     def like(self, ground: Ground, opening: Opening) -> Site:
         """Another sample, in a region of the same kind."""
@@ -142,6 +144,9 @@ class Site:
     @property
     def greatest_seepage(self) -> float:
         return max(map(self.seepage, self.exposed))
+
+    def strength(self, stratum: int) -> Strength:
+        return self.strengths[int(self.strata[stratum, LAYER])]
 
     def gain(self, depths: Array, strata: Indices) -> Array:
         """What the strength gradients add at some depths, in some strata."""

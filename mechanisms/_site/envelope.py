@@ -1,0 +1,147 @@
+"""Shear strength against effective normal stress, in kPa, with compression positive."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array, Values
+
+TYPICAL_STRESS = 100.0
+
+
+class Point(NamedTuple):
+    """On an envelope."""
+
+    from_tip: Array  # σ′ + σt
+    tau: Array
+    slope: Array
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Shear strength τ = (a + b σ′)^(1/m), with tensile limit σt = a/b. Make one with a class method."""
+
+    a: Values
+    b: Values
+    m: Values = 1.0
+
+    @classmethod
+    def power_law(cls, c0: Values, sigma_t: Values, m: Values) -> Envelope:
+        """τ = c0 (1 + σ′/σt)^(1/m), for c0 > 0 and σt > 0 in kPa, and m ≥ 1."""
+        with np.errstate(all="ignore"):
+            a = np.where(np.greater(c0, 0), np.power(c0, m, dtype=float), np.nan)
+            return cls(a, a / sigma_t, m)
+
+    @classmethod
+    def mohr_coulomb(cls, cohesion: Values, friction_angle: Values) -> Envelope:
+        """τ = c + σ′ tan φ, for c ≥ 0 in kPa and 0 ≤ φ < 90°."""
+        in_range = np.greater_equal(friction_angle, 0) & np.less(friction_angle, 90)
+        return cls(cohesion, np.where(in_range, np.tan(np.radians(friction_angle)), np.nan))
+
+    @classmethod
+    def undrained(cls, undrained_strength: Values) -> Envelope:
+        """τ = su in kPa, in total stress: pore pressure has no effect on this layer."""
+        return cls(undrained_strength, 0.0)
+
+    @classmethod
+    def hoek_brown(cls, hb_a: Values, hb_b: Values, sigma_ci: Values, sigma_t: Values) -> Envelope:
+        """τ = A σci ((σ′ + σt)/σci)^B, for A > 0, 0 < B ≤ 1, and σci > 0 and σt ≥ 0 in kPa."""
+        with np.errstate(all="ignore"):
+            m = np.divide(1.0, hb_b)
+            b = np.where(np.greater(hb_a, 0), np.power(hb_a * sigma_ci, m) / sigma_ci, np.nan)
+            return cls(b * sigma_t, b, m)
+
+    @classmethod
+    def rock_mass(cls, gsi: Values, mi: Values, sigma_ci: Values, disturbance: Values = 0.0) -> Envelope:
+        """σ1′ = σ3′ + σci (mb σ3′/σci + s)^a, for 0 < GSI ≤ 100, mi > 0, σci > 0 in kPa and 0 ≤ D ≤ 1.
+
+        mb, s and a are those of Hoek, Carranza-Torres and Corkum (2002). The finite element bounds follow this curve.
+        Blocks take the power law that touches it from above at the stresses in a block.
+        """
+        with np.errstate(all="ignore"):
+            in_range = (gsi > 0) & (gsi <= 100) & (disturbance >= 0) & (disturbance <= 1) & (mi > 0) & (sigma_ci > 0)
+            mb = np.where(in_range, mi * np.exp((gsi - 100) / (28 - 14 * disturbance)), np.nan)
+            s, exponent = np.exp((gsi - 100) / (9 - 3 * disturbance)), 0.5 + (np.exp(-gsi / 15) - np.exp(-20 / 3)) / 6
+            return RockMass(np.nan, np.nan, np.nan, sigma_ci, mb, s, exponent).near(TYPICAL_STRESS)
+
+    def near(self, stress: Values) -> Envelope:
+        """The same envelope. If it is no power law, a, b and m become those that touch it near this stress."""
+        return self
+
+    def scaled(self, factor: Values) -> Envelope:
+        """With every shear strength multiplied."""
+        return replace(self, a=self.a * factor**self.m, b=self.b * factor**self.m)
+
+    def point(self, x: Array) -> Point:
+        """Where a curved envelope has come so far from its tip, by a measure that is never more than σ′ + σt."""
+        tau = (self.b * x) ** (1 / self.m)
+        return Point(x, tau, tau / (self.m * np.maximum(x, 1e-300)))
+
+    def shear_strength(self, normal_stress: Values) -> Array:
+        """τ in kPa at an effective normal stress in kPa; zero past the tensile limit."""
+        return np.power(np.maximum(self.a + self.b * normal_stress, 0.0), 1 / self.m)
+
+    def mohr_radius(self, centre: Array) -> Array:
+        """The radius in kPa of the Mohr circle that touches the envelope; negative past the tensile limit.
+
+        It takes one envelope, and any number of centres (σ1′ + σ3′)/2.
+        """
+        if self.m == 1 or self.b == 0:
+            return (self.a ** (1 / self.m) + self.b * centre) / np.hypot(1, self.b)
+        x = np.asarray(centre + self.a / self.b)[..., None]
+        low, width = np.zeros_like(x), 1.0
+        for _ in range(8):  # ever finer scans for the envelope's nearest point, as a share of the way from its tip
+            shares = np.clip(low + width * np.linspace(0, 1, 17), 0, 1)
+            point = self.point(np.abs(x) * shares)
+            distances = np.hypot(np.abs(x) - point.from_tip, point.tau)
+            low, width = (
+                np.take_along_axis(shares, distances.argmin(axis=-1)[..., None], axis=-1) - width / 16,
+                width / 8,
+            )
+        return np.where(x[..., 0] > 0, distances.min(axis=-1), x[..., 0])
+
+
+@dataclass(frozen=True)
+class RockMass(Envelope):
+    """The generalised Hoek–Brown curve, with its shear strengths multiplied by `factor`. Its measure is σ3′ + σt."""
+
+    sigma_ci: Values = np.nan
+    mb: Values = np.nan
+    s: Values = np.nan
+    exponent: Values = np.nan
+    factor: Values = 1.0
+
+    def near(self, stress: Values) -> Envelope:
+        """log τ is concave in log (σ′ + σt), so this power law lies nowhere below the curve."""
+        tension = self.s * self.sigma_ci / self.mb
+        x, tau, slope = self.point(np.asarray(stress + tension))
+        m = tau / (slope * x)
+        return replace(self, a=tau**m / x * tension, b=tau**m / x, m=m)
+
+    def scaled(self, factor: Values) -> Envelope:
+        return replace(self, a=self.a * factor**self.m, b=self.b * factor**self.m, factor=self.factor * factor)
+
+    def point(self, x: Array) -> Point:
+        """By Balmer's (1952) relations, with k = dσ1/dσ3."""
+        x = np.maximum(x, 1e-200)
+        deviator = self.sigma_ci * (self.mb * x / self.sigma_ci) ** self.exponent
+        k = 1 + self.exponent * deviator / x
+        root = np.sqrt(k)
+        return Point(
+            x + deviator / (k + 1), self.factor * deviator * root / (k + 1), self.factor * (k - 1) / (2 * root)
+        )
+
+    def shear_strength(self, normal_stress: Values) -> Array:
+        x = wanted = np.maximum(normal_stress + self.a / self.b, 0.0)
+        for _ in range(20):  # σ′ + σt is a slowly changing multiple of the measure, so this settles quickly
+            x = x * wanted / self.point(x).from_tip
+        return np.where(wanted > 0, self.point(x).tau, 0.0)
+
+
+def dilatancy_from_angle(dilation_angle: Values, friction_angle: Values) -> Array:
+    """η = cos ψ cos φ / (1 − sin ψ sin φ), after Drescher and Detournay (1993). ψ counts up to φ only."""
+    psi, phi = np.radians(np.minimum(dilation_angle, friction_angle)), np.radians(friction_angle)
+    return np.cos(psi) * np.cos(phi) / (1 - np.sin(psi) * np.sin(phi))
