@@ -13,6 +13,8 @@ from ._site.opening import Opening
 if TYPE_CHECKING:
     from ._bounds.bounds import Bound, Bounds, HeldMesh, face_fe, section_fe
     from ._face.fan import face, face_block
+    from ._practice.limits import blow_out_limit, squeezing
+    from ._practice.wedge import Wedge, wedge
     from ._roof.plane import roof, roof_block
     from ._roof.solid import roof_3d, roof_3d_block
 
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 _LAZY = {
     "._bounds.bounds": ("Bound", "Bounds", "HeldMesh", "face_fe", "section_fe"),
     "._face.fan": ("face", "face_block"),
+    "._practice.limits": ("blow_out_limit", "squeezing"),
+    "._practice.wedge": ("Wedge", "wedge"),
     "._roof.plane": ("roof", "roof_block"),
     "._roof.solid": ("roof_3d", "roof_3d_block"),
 }
@@ -42,6 +46,8 @@ __all__ = [
     "StochasticTrough",
     "Trough",
     "Water",
+    "Wedge",
+    "blow_out_limit",
     "dilatancy_from_angle",
     "face",
     "face_block",
@@ -52,6 +58,8 @@ __all__ = [
     "roof_block",
     "safety_factor",
     "section_fe",
+    "squeezing",
+    "wedge",
 ]
 
 

@@ -181,7 +181,7 @@ def _opening(axes: Axes, opening: Opening) -> None:
 def _heading(axes: Axes, opening: Opening, left: float) -> None:
     crown, invert = float(opening.cover), float(opening.cover + opening.height)
     axes.fill([left, 0, 0, left], [crown, crown, invert, invert], facecolor="white", edgecolor=_INK, lw=1, zorder=5)
-    axes.hlines([crown, invert], left, 0, color=_INK, lw=3, zorder=6)
+    axes.hlines([crown, invert], left, max(-float(opening.unlined_length), left), color=_INK, lw=3, zorder=6)
 
 
 def _blocks(axes: Axes, block: Block) -> None:

@@ -18,6 +18,7 @@ from .._site.strata import (
     COVER,
     ETA,
     GAMMA_EFF,
+    GRADIENT,
     HEIGHT,
     LAYER,
     SIGMA_T,
@@ -29,6 +30,7 @@ from .._site.strata import (
     M,
     P,
     blank_strata,
+    effective_stress,
     fill_strata,
     stratum_above,
     total_stress,
@@ -38,6 +40,7 @@ from .work import (
     ANY_TOP,
     BAND,
     EXPONENT,
+    GAIN,
     LOWER,
     SOIL_COLUMNS,
     STRENGTH,
@@ -89,6 +92,7 @@ def _scale_strata(strata: Array, count: int, cover: float, height: float, scale:
         soils[j, UPPER], soils[j, LOWER] = (strata[j, TOP] - cover) / height, (strata[j, BOTTOM] - cover) / height
         soils[j, STRESS], soils[j, STRESS_SLOPE] = strata[j, P] / scale, strata[j, GAMMA_EFF] * height / scale
         soils[j, EXPONENT], soils[j, TENSION] = 1 / strata[j, M], strata[j, SIGMA_T] / scale
+        soils[j, GAIN] = strata[j, ETA] * strata[j, GRADIENT] * height / scale
         base = strata[j, B] * scale if strata[j, B] > 0 else strata[j, A]
         soils[j, STRENGTH] = strata[j, ETA] * base ** (1 / strata[j, M]) / scale
 
@@ -314,7 +318,7 @@ def solve_faces(table: Array, rays: Array, required: Array, unknowns: Array, cod
             upper, lower = max(strata[j, TOP], cover), min(strata[j, BOTTOM], cover + height)
             stress = total_stress(strata, j, (upper + lower) / 2)
             overburden += stress * (lower - upper) / height
-            effective = strata[j, P] + strata[j, GAMMA_EFF] * ((upper + lower) / 2 - strata[j, TOP])
+            effective = effective_stress(strata, j, (upper + lower) / 2)
             skin += (effective + strata[j, SIGMA_T]) * (lower - upper) / height
             strength = strata[j, ETA] * (strata[j, A] + strata[j, B] * stress) ** (1 / strata[j, M])
             scale = max(scale, stress + surcharge + strength)

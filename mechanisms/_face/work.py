@@ -34,7 +34,8 @@ ANY_TOP = ZERO - 2
 WITH_SLOPES, VALUE_ONLY = YES, NO
 
 # Columns of the scaled strata: τ = STRENGTH (σ′ + TENSION)^EXPONENT, or STRENGTH where TENSION is infinite.
-UPPER, LOWER, STRESS, STRESS_SLOPE, STRENGTH, EXPONENT, TENSION, SOIL_COLUMNS = range(8)
+# There it grows by GAIN for each unit of depth below UPPER.
+UPPER, LOWER, STRESS, STRESS_SLOPE, STRENGTH, EXPONENT, TENSION, GAIN, SOIL_COLUMNS = range(9)
 
 
 class Fan(NamedTuple):
@@ -129,31 +130,38 @@ def _line(fan: Fan, line: int, ja: int, jb: int, za: float, zb: float, slip: flo
             upper, lower = max(soils[j, UPPER], min(za, zb)), min(soils[j, LOWER], max(za, zb))
             share, middle = (lower - upper) / abs(zb - za), (upper + lower) / 2
         value, tau, sigma, slope, give = _dissipation(soils, j, fan.tangents, line, t, n, mu)
+        gained = soils[j, GAIN] * (middle - soils[j, UPPER])
+        value, tau = value + gained * t, tau + gained
         p = soils[j, STRESS] + soils[j, STRESS_SLOPE] * (middle - soils[j, UPPER])
         cost, g_t, g_n = cost + share * (value + p * n), g_t + share * tau * dt, g_n + share * (p - sigma)
         g_tt += share * (give * (slope * dt) ** 2 + tau * ddt)
         g_tn, g_nn = g_tn - share * give * slope * dt, g_nn + share * give
         if j == ja:
-            p_a = p + soils[j, STRESS_SLOPE] * (za - middle)
-            at_a = Density(value + p_a * n, tau * dt, p_a - sigma)
+            p_a, more = p + soils[j, STRESS_SLOPE] * (za - middle), soils[j, GAIN] * (za - middle)
+            at_a = Density(value + more * t + p_a * n, (tau + more) * dt, p_a - sigma)
         if j == jb:
-            p_b = p + soils[j, STRESS_SLOPE] * (zb - middle)
-            at_b = Density(value + p_b * n, tau * dt, p_b - sigma)
+            p_b, more = p + soils[j, STRESS_SLOPE] * (zb - middle), soils[j, GAIN] * (zb - middle)
+            at_b = Density(value + more * t + p_b * n, (tau + more) * dt, p_b - sigma)
 
-    slope_a, slope_b = soils[ja, STRESS_SLOPE], soils[jb, STRESS_SLOPE]
+    # How fast each end's density grows with depth.
+    slope_a, slope_b = (
+        soils[ja, STRESS_SLOPE] * n + soils[ja, GAIN] * t,
+        soils[jb, STRESS_SLOPE] * n + soils[jb, GAIN] * t,
+    )
     if ja == jb:
-        out[4, 2] = out[4, 3] = slope_a * n / 2
-        out[2, 1] = out[3, 1] = slope_a / 2
-        out[2, 0] = out[3, 0] = out[2, 2] = out[3, 2] = out[3, 3] = 0.0
+        out[4, 2] = out[4, 3] = slope_a / 2
+        out[2, 1] = out[3, 1] = soils[ja, STRESS_SLOPE] / 2
+        out[2, 0] = out[3, 0] = soils[ja, GAIN] * dt / 2
+        out[2, 2] = out[3, 2] = out[3, 3] = 0.0
     else:  # the cost is a mean over depth, so its ends' values give its derivatives
         per = 1 / (zb - za)
         g_a, g_b = (cost - at_a.cost) * per, (at_b.cost - cost) * per
         out[4, 2], out[2, 0], out[2, 1] = g_a, (g_t - at_a.by_t) * per, (g_n - at_a.by_n) * per
         out[4, 3], out[3, 0], out[3, 1] = g_b, (at_b.by_t - g_t) * per, (at_b.by_n - g_n) * per
         out[2, 2], out[3, 2], out[3, 3] = (
-            (2 * g_a - slope_a * n) * per,
+            (2 * g_a - slope_a) * per,
             (g_b - g_a) * per,
-            (slope_b * n - 2 * g_b) * per,
+            (slope_b - 2 * g_b) * per,
         )
     barrier, push, stiffness = _wall(slip, mu)
     out[4, 0], out[4, 1], out[0, 0], out[1, 0], out[1, 1] = g_t + push, g_n, g_tt + stiffness, g_tn, g_nn

@@ -3,7 +3,7 @@
 A block's base has half-width L at depth zb. Under a curved roof with semi-axes (half_span, rise) these are
 L = half_span sin θ and zb = cover + rise (1 − cos θ). The envelope theorem gives the slope of the support:
 
-    dq/dθ ∝ (σv + s − q) half_span cos θ − τ rise sin θ,    with σv, s and τ taken at the base.
+    dq/dθ ∝ (σv + s − q) half_span cos θ − τ rise sin θ,    with σv, s, q and τ taken at the base.
 """
 
 import math
@@ -21,6 +21,8 @@ from .._site.strata import (
     ETA,
     GAMMA,
     HEIGHT,
+    RISE,
+    SUPPORT_WEIGHT,
     SURCHARGE,
     TOP,
     WIDTH,
@@ -82,6 +84,12 @@ def record(best: Array, i: int, top: int, trial: Trial, q: float, zb: float, hal
 
 
 @kernel
+def _at_axis(table: Array, i: int, q: float, zb: float) -> float:
+    """The pressure at the axis of a support that has q at depth zb."""
+    return q + table[SUPPORT_WEIGHT, i] * (table[COVER, i] + table[HEIGHT, i] / 2 - zb)
+
+
+@kernel
 def _cap(theta: float, sine: float, cosine: float, solid: bool) -> float:
     """∫ x dz (or ∫ x² dz for a solid) over a unit circle, from its crown to the angle θ."""
     if solid:
@@ -105,12 +113,13 @@ def _highest_top(strata: Array, base: int, half: float) -> int:
 def _search_curved(
     family: Family, solid: bool, strata: Array, table: Array, best: Array, i: int
 ) -> None:  # fmt: skip
-    half_span, rise, cover = table[WIDTH, i] / 2, table[HEIGHT, i] / 2, table[COVER, i]
+    half_span, rise, cover = table[WIDTH, i] / 2, table[RISE, i], table[COVER, i]
     start, cap_start, cap_weight = 1e-7, 0.0, 0.0
     for base in range(stratum_above(strata, cover), stratum_above(strata, cover + rise) + 1):
         end = math.acos(1 - min((strata[base, BOTTOM] - cover) / rise, 1.0))
         if end <= start:
             continue
+        net_weight = strata[base, GAMMA] - table[SUPPORT_WEIGHT, i]
         cells = math.ceil((end - start) / SCAN_STEP)
         highest = _highest_top(strata, base, half_span * math.sin(end))
         for top in range(CHIMNEY_TOP, base + 1):
@@ -123,9 +132,9 @@ def _search_curved(
                 sine, cosine = math.sin(theta), math.cos(theta)
                 half, zb = half_span * sine, max(cover + rise * (1 - cosine), strata[base, TOP])
                 trial = family(strata, top, base, zb, half, table[SURCHARGE, i])
-                cap = cap_weight + strata[base, GAMMA] * (_cap(theta, sine, cosine, solid) - cap_start)
+                cap = cap_weight + net_weight * (_cap(theta, sine, cosine, solid) - cap_start)
                 q = trial.q - cap * rise / (sine * sine if solid else sine)
-                record(best, i, top, trial, q, zb, half)
+                record(best, i, top, trial, _at_axis(table, i, q, zb), zb, half)
                 gain = (total_stress(strata, base, zb) + trial.s - q) * half_span * cosine
                 loss = trial.tau * rise * sine
                 slope = (gain - loss) / (abs(gain) + loss)
@@ -145,7 +154,7 @@ def _search_curved(
                 else:
                     break
         cap_end = _cap(end, math.sin(end), math.cos(end), solid)
-        cap_weight += strata[base, GAMMA] * (cap_end - cap_start)
+        cap_weight += net_weight * (cap_end - cap_start)
         start, cap_start = end, cap_end
 
 
@@ -167,4 +176,4 @@ def search_roofs(family: Family, solid: bool, table: Array, curved: bool, best: 
         base = stratum_above(strata, zb)
         for top in range(CHIMNEY_TOP, base + 1):
             trial = family(strata, top, base, zb, half, table[SURCHARGE, i])
-            record(best, i, top, trial, trial.q, zb, half)
+            record(best, i, top, trial, _at_axis(table, i, trial.q, zb), zb, half)

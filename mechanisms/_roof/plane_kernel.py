@@ -14,7 +14,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.compiled import ZERO, entry, kernel
-from .._site.strata import BOTTOM, ETA, GAMMA_EFF, SIGMA_T, TOP, A, B, M, P, power, total_stress
+from .._site.strata import BOTTOM, ETA, GAMMA_EFF, GRADIENT, SIGMA_T, TOP, A, B, M, P, power, total_stress
 from .bracket import MAX_STEPS, Bracket, narrowed, next_guess
 from .crown import CHIMNEY_TOP, NO_BLOCK, Trial, better, search_roofs
 
@@ -35,9 +35,9 @@ def _walls(strata: Array, first: int, base: int, zb: float, s: float) -> Walls:
         h = min(strata[k, BOTTOM], zb) - strata[k, TOP]
         b, m, eta, slope = strata[k, B], strata[k, M], strata[k, ETA], strata[k, GAMMA_EFF]
         w0 = b * max(strata[k, SIGMA_T] + strata[k, P] + s, 0.0) if b > 0 else strata[k, A]
-        w1 = w0 + b * slope * h
+        w1 = w0 + (b * slope + strata[k, GRADIENT]) * h
         tau0, tau = eta * power(w0, 1 / m), eta * power(w1, 1 / m)
-        if w1 - w0 > 1e-5 * w1:
+        if b > 0 and w1 - w0 > 1e-5 * w1:
             shear += m * (w1 * tau - w0 * tau0) / ((m + 1) * b * slope)
             spread += (tau - tau0) / slope
         elif w1 > 0:  # the closed form would cancel

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.compiled import entry, kernel
-from .._site.strata import BOTTOM, ETA, GAMMA_EFF, SIGMA_T, TOP, A, B, M, P, power, total_stress
+from .._site.strata import BOTTOM, ETA, GAMMA_EFF, GRADIENT, SIGMA_T, TOP, A, B, M, P, power, total_stress
 from .bracket import MAX_STEPS, Bracket, narrowed, next_guess
 from .crown import CHIMNEY_TOP, NO_BLOCK, Trial, better, search_roofs
 
@@ -38,8 +38,9 @@ def _through(strata: Array, k: int, h: float, r: float, s: float) -> Side:
     """From radius r and shift s at stratum k's top to h below it."""
     b, m, eta, slope = strata[k, B], strata[k, M], strata[k, ETA], strata[k, GAMMA_EFF]
     if b == 0:
-        tau = eta * power(strata[k, A], 1 / m)
-        return Side(r, s - tau * h / r, r * tau * h, tau)
+        gain = eta * strata[k, GRADIENT] * h / 2
+        mean = eta * power(strata[k, A], 1 / m) + gain
+        return Side(r, s - mean * h / r, r * mean * h, mean + gain)
     limit = strata[k, SIGMA_T] + strata[k, P]
     start = eta * power(b * max(limit + s, 0.0), 1 / m)
     if h <= 0:
@@ -154,6 +155,7 @@ def radii(strata: Array, depths: Array, top_radius: float, surcharge: float, chi
         k += 1
     cut = strata.copy()
     cut[k, P] += cut[k, GAMMA_EFF] * (depths[0] - cut[k, TOP])
+    cut[k, A] += cut[k, GRADIENT] * (depths[0] - cut[k, TOP])
     cut[k, TOP] = depths[0]
     r, s = max(top_radius, 1e-9), surcharge if chimney else -cut[k, SIGMA_T] - cut[k, P]
     for i, z in enumerate(depths):

@@ -21,8 +21,7 @@ WATER_UNIT_WEIGHT = 9.81
 class Layer:
     """One horizontal layer. `dilatancy` (η) scales its strength. The last layer has no bottom.
 
-    `strength_gradient`, in kPa for each m below the layer's top, adds to an undrained strength. Only the finite
-    element bounds take it.
+    `strength_gradient`, in kPa for each m below the layer's top, adds to an undrained strength.
     """
 
     unit_weight: Values

@@ -10,16 +10,18 @@ import numpy as np
 
 from .._base.arrays import Array, Values
 from .._base.compiled import inlined, interpreted, kernel
-from .._base.solution import BUOYANT, OUT_OF_RANGE, SOLVED, SolveError, require_solved
+from .._base.solution import BUOYANT, OUT_OF_RANGE, SOLVED, require_solved
 from .ground import WATER_UNIT_WEIGHT, Ground
 from .opening import Opening
 
-# Rows of the input table, which has a column for each sample. Six rows for each layer follow these.
+# Rows of the input table, which has a column for each sample. PER_LAYER rows for each layer follow these.
 WIDTH, HEIGHT, COVER, SURCHARGE, WATER_DEPTH, RU, WATER_WEIGHT, RISE, SUPPORT_WEIGHT, LAYERS = range(10)
+PER_LAYER = 7
 HYDROSTATIC = -np.inf
 
 # Columns of the strata table. SV and P are σv and p at the top; GAMMA and GAMMA_EFF are their slopes.
-TOP, BOTTOM, SV, GAMMA, P, GAMMA_EFF, A, B, M, ETA, SIGMA_T, LAYER, COLUMNS = range(13)
+# Likewise A is at the top, and GRADIENT is its slope, which only an undrained stratum has.
+TOP, BOTTOM, SV, GAMMA, P, GAMMA_EFF, A, B, M, ETA, SIGMA_T, LAYER, GRADIENT, COLUMNS = range(14)
 
 
 def tabulate(ground: Ground, opening: Opening) -> tuple[Array, tuple[int, ...]]:
@@ -29,10 +31,9 @@ def tabulate(ground: Ground, opening: Opening) -> tuple[Array, tuple[int, ...]]:
     rows += [water.depth if water else np.inf, HYDROSTATIC if water is None or water.ru is None else water.ru]
     rows += [water.unit_weight if water else WATER_UNIT_WEIGHT, opening.rise, opening.support_unit_weight]
     for layer in ground.layers:
-        if np.any(layer.strength_gradient):
-            raise SolveError("a block takes no strength_gradient: use the finite element bounds, or thin layers")
         envelope = layer.envelope.near(layer.unit_weight * opening.width / 4)  # about the stress on a block
         rows += [layer.thickness, layer.unit_weight, envelope.a, envelope.b, envelope.m, layer.dilatancy]
+        rows.append(layer.strength_gradient)
     shape = np.broadcast_shapes(*(np.shape(row) for row in rows))
     table = np.empty((len(rows), *shape))
     for index, row in enumerate(rows):
@@ -53,7 +54,7 @@ def tabulate_one(ground: Ground, opening: Opening) -> tuple[Array, Array]:
 
 @inlined
 def blank_strata(table: Array) -> Array:
-    return np.empty(((table.shape[0] - LAYERS) // 6 + 1, COLUMNS))
+    return np.empty(((table.shape[0] - LAYERS) // PER_LAYER + 1, COLUMNS))
 
 
 @kernel
@@ -69,12 +70,13 @@ def fill_strata(table: Array, i: int, strata: Array) -> tuple[int, int]:
     z, count = 0.0, 0
     sv = table[WATER_WEIGHT, i] * max(-water_depth, 0.0)
     p = 0.0 if ru == HYDROSTATIC else (1 - ru) * sv
-    for row in range(LAYERS, table.shape[0], 6):
-        thickness = table[row, i] if row + 6 < table.shape[0] else np.inf
+    for row in range(LAYERS, table.shape[0], PER_LAYER):
+        thickness = table[row, i] if row + PER_LAYER < table.shape[0] else np.inf
         gamma, a, b = table[row + 1, i], table[row + 2, i], table[row + 3, i]
-        m, eta = table[row + 4, i], table[row + 5, i]
+        m, eta, gradient = table[row + 4, i], table[row + 5, i], table[row + 6, i]
         in_range = thickness >= 0 and gamma > 0 and a >= 0 and b >= 0 and m >= 1 and eta > 0
-        if not (in_range and math.isfinite(gamma + a + b + m + eta)):
+        in_range = in_range and (gradient == 0 or (gradient > 0 and b == 0 and m == 1))
+        if not (in_range and math.isfinite(gamma + a + b + m + eta + gradient)):
             return 0, OUT_OF_RANGE
         layer_bottom = z + thickness
         while z < layer_bottom:
@@ -90,9 +92,10 @@ def fill_strata(table: Array, i: int, strata: Array) -> tuple[int, int]:
             strata[count, P], strata[count, GAMMA_EFF] = p, slope
             strata[count, A], strata[count, B], strata[count, M], strata[count, ETA] = a, b, m, eta
             strata[count, SIGMA_T] = a / b if b > 0 else np.inf
-            strata[count, LAYER] = (row - LAYERS) // 6
+            strata[count, LAYER] = (row - LAYERS) // PER_LAYER
+            strata[count, GRADIENT] = gradient
             if bottom < np.inf:
-                sv, p = sv + gamma * (bottom - z), p + slope * (bottom - z)
+                sv, p, a = sv + gamma * (bottom - z), p + slope * (bottom - z), a + gradient * (bottom - z)
             z, count = bottom, count + 1
     return count, SOLVED
 
@@ -109,6 +112,11 @@ def stratum_above(strata: Array, z: float) -> int:
 @kernel
 def total_stress(strata: Array, k: int, z: float) -> float:
     return strata[k, SV] + strata[k, GAMMA] * (z - strata[k, TOP])
+
+
+@kernel
+def effective_stress(strata: Array, k: int, z: float) -> float:
+    return strata[k, P] + strata[k, GAMMA_EFF] * (z - strata[k, TOP])
 
 
 @kernel

@@ -75,7 +75,7 @@ class Program:
     def loads(self) -> Array:
         equations, loads = self.equations, np.zeros(len(self.equations.pressure))
         at = np.flatnonzero(equations.pressure)
-        loads[at] = equations.pressure[at] * self.site.overburden(equations.depths[at]) / self.unit
+        loads[at] = equations.pressure[at] * self.site.balancing(equations.depths[at]) / self.unit
         return loads
 
     @cached_property
@@ -128,7 +128,7 @@ class Program:
         """Where the static field goes on beyond the mesh. Under the floor, a stratum is weakest at its top."""
         if not self.is_static:
             return
-        site, (beside, under), bottom = self.site, self.far_corners, self.site.box[2]
+        site, (beside, under), bottom = self.site, self.far_corners, self.site.box.bottom
         for index, row in enumerate(site.strata):
             if len(at := beside[self.strata[beside] == index]):
                 yield Strip(at, 1.0, site.strength(index), self.effective[at], self.gain[at])

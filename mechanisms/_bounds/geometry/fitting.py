@@ -25,8 +25,10 @@ def fitted(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
 
 def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
     """The same triangles, on nodes that follow the opening and, as far as they can, the interfaces."""
-    if (_anchors(old), old.interfaces, old.wall) == (_anchors(new), new.interfaces, new.wall):
+    if (_anchors(old), old.interfaces, _uprights(old)) == (_anchors(new), new.interfaces, _uprights(new)):
         return mesh
+    if bool(old.unlined) != bool(new.unlined):
+        return None
     for share in (1.0, 0.5, 0.0):
         moved = _moved(mesh, old, new, *_levels(old, new, share))
         if (moved.areas > 1e-2 * mesh.areas).all():
@@ -35,7 +37,11 @@ def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
 
 
 def _anchors(site: Site) -> list[float]:
-    return [0.0, site.crown, site.invert, site.box[2]]
+    return [0.0, site.crown, site.invert, site.box.bottom]
+
+
+def _uprights(site: Site) -> list[float]:
+    return [site.box.left - 1e-9, *[-site.unlined] * bool(site.unlined), 0, site.wall + 1e-9, site.box.right]
 
 
 def _levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float]]:
@@ -58,14 +64,15 @@ def _levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float
 def _moved(mesh: Mesh, old: Site, new: Site, before: list[float], after: list[float]) -> Mesh:
     x, z = mesh.nodes.T
     depths = np.interp(z, before, after)
-    span, new_span = ([site.box[0] - 1e-9, 0, site.wall + 1e-9, site.box[1]] for site in (old, new))
-    across: Array = np.interp(x, span, new_span)
+    across: Array = np.interp(x, _uprights(old), _uprights(new))
     if old.curved:
         # An interface that moves past the wall would drag its nodes off the curve.
         wall = np.unique(mesh.edges[old.edge_kinds(mesh) == PRESSURE])
-        wall = wall[np.argsort(z[wall])]
+        on_floor = old.flat_floor & (z[wall] > old.invert - 1e-9) & (x[wall] < old.wall * (1 - 1e-9))
+        wall = wall[~on_floor][np.argsort(z[wall[~on_floor]])]
         start = np.interp(z, z[wall], x[wall])
         was, now = old.opening.half_width(z[wall]), new.opening.half_width(depths[wall])
+        now = np.where(old.is_arched(z[wall]), now, new.wall)  # the slightest kink in an upright would lock its stress
         # A node that a cut left on a chord stays as far inside the curve.
         slip = np.where(x[wall] > 0, now * x[wall] / np.maximum(was, 1e-300), 0) - across[wall]
         across += np.interp(z, z[wall], slip) * np.clip(1 - (x - start) / old.height, 0, 1)

@@ -22,8 +22,8 @@ def first_mesh(site: Site) -> Mesh:
         mesh = Mesh(nodes, triangles)
         triangles = np.where((mesh.areas < 0)[:, None], triangles[:, ::-1], triangles)
         mesh = Mesh(nodes, triangles[np.abs(mesh.areas) > 1e-12 * site.height**2])
-        if not site.curved:
-            mesh = mesh.cut_at(site.crown, left_of=site.wall).cut_at(site.invert, left_of=site.wall)
+        for level in np.unique(site.apexes[:, 1]):
+            mesh = mesh.cut_at(level, left_of=site.wall)
         in_opening = (site.distance(mesh.corners) < 1e-9).all(axis=1) & (site.distance(mesh.corners.mean(axis=1)) < 0)
         used, triangles = np.unique(mesh.triangles[~in_opening], return_inverse=True)
         mesh = Mesh(mesh.nodes[used], triangles.reshape(-1, 3))
@@ -38,7 +38,7 @@ def first_mesh(site: Site) -> Mesh:
 
 def _keeps_area(site: Site, mesh: Mesh) -> bool:
     left, right, bottom = site.box
-    hole = site.height * (site.wall - left) * (np.pi / 4 if site.curved else 1)
+    hole = site.height * -left if site.heading else float(site.opening.area) / 2
     return bool(abs((right - left) * bottom - mesh.areas.sum() - hole) < (0.01 if site.curved else 1e-8) * hole)
 
 
@@ -48,14 +48,14 @@ class _Points:
     def __init__(self, site: Site, fineness: float) -> None:
         self.site, self.kept = site, np.empty((0, 2))
         smaller = min(site.height, 2 * site.wall or site.height)
-        self.fan = min(FAN_RADIUS * smaller, 0.6 * site.crown)
+        self.fan = min(FAN_RADIUS * smaller, 0.6 * site.crown, 0.4 * site.unlined or np.inf)
         self.nearest = fineness * min(smaller / (12 if site.curved else 5), max(site.crown, smaller / 40))
 
     def size(self, points: Array) -> Array:
         site = self.site
         away = np.maximum(site.distance(points), 0)
-        if site.heading:  # only the face matters, not the lining behind it
-            away = np.hypot(np.minimum(points[:, 0], 0), away)
+        if site.heading:  # only the face and the unlined length matter, not the lining behind it
+            away = np.hypot(np.minimum(points[:, 0] + site.unlined, 0), away)
         size = self.nearest + GRADING * away
         for apex in site.apexes:
             size = np.minimum(
@@ -87,21 +87,27 @@ class _Points:
         inside = [z for z in depths if site.crown <= z <= site.invert]
         on_wall = [(float(site.opening.half_width(z)) * (not site.heading), z) for z in inside]
         if site.curved:
-            on_wall = on_wall[1:-1]
+            on_wall = on_wall[1 : None if site.flat_floor else -1]
+        on_wall += map(tuple, site.apexes)
         self.add(np.array(ends + on_wall), 0)
         turn = np.linspace(0, 2 * np.pi, FAN_RAYS, endpoint=False)
         for apex in site.apexes:
-            self.add(apex + self.fan * np.column_stack([np.cos(turn), np.sin(turn)]).round(14), 0)
+            rim = apex + self.fan * np.column_stack([np.cos(turn), np.sin(turn)]).round(14)
+            grazing = site.is_arched(rim[:, 1]) & (np.abs(site.distance(rim)) < 0.1 * self.fan)
+            self.add(np.where(grazing[:, None], site.onto_wall(rim), rim) if grazing.any() else rim, 0)
 
         def line(start: tuple[float, float], end: tuple[float, float]) -> Array:
             return np.linspace(start, end, 4000)
 
+        start = (site.wall, site.spring) if site.curved else (left, site.crown)
         if site.curved:
-            arc = np.linspace(0, np.pi, 4000)
-            self.add_along(np.column_stack([site.wall * np.sin(arc), site.crown + site.height * (1 - np.cos(arc)) / 2]))
-        else:
-            for corners in itertools.pairwise([(left, site.crown), *map(tuple, site.apexes), (left, site.invert)]):
-                self.add_along(line(*corners))
+            arc, rise = np.linspace(0, np.pi / 2 if site.flat_floor else np.pi, 4000), site.spring - site.crown
+            self.add(np.array([start] * site.flat_floor).reshape(-1, 2), 0.5)
+            self.add_along(np.column_stack([site.wall * np.sin(arc), site.crown + rise * (1 - np.cos(arc))]))
+        for corners in itertools.pairwise(
+            [start, *map(tuple, site.apexes), (left, site.invert)] * bool(len(site.apexes))
+        ):
+            self.add_along(line(*corners))
         for top, foot in ((0, site.crown), (site.invert, bottom)):
             self.add_along(line((left, top), (left, foot)))
         self.add_along(line((right, 0), (right, bottom)))
@@ -127,7 +133,7 @@ def refined(site: Site, mesh: Mesh, chosen: Mask) -> Mesh:
     if not site.curved:
         return finer
     moved = np.unique(finer.edges[site.edge_kinds(finer) == PRESSURE])
-    moved = moved[moved >= len(mesh.nodes)]
+    moved = moved[(moved >= len(mesh.nodes)) & site.is_arched(finer.nodes[moved, 1])]
     while True:
         nodes = finer.nodes.copy()
         nodes[moved] = site.onto_wall(nodes[moved])

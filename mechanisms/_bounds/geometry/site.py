@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -20,6 +20,12 @@ from .mesh import Indices, Mask, Mesh
 INSIDE, SURFACE, SYMMETRY, PRESSURE, LINING, FAR = range(6)
 SAME_LEVEL = 1e-5  # of the opening's height
 FIRST_REACH = 2.0
+
+
+class Box(NamedTuple):
+    left: float
+    right: float
+    bottom: float
 
 
 @dataclass(frozen=True)
@@ -47,6 +53,8 @@ class Site:
         gradients = np.hstack([layer.strength_gradient for layer in ground.layers]).astype(float)
         own = gradients[strata[:, LAYER].astype(int)]
         if not np.all((own >= 0) & np.isfinite(own) & ((own == 0) | (strata[:, B] == 0))):
+            raise SolveError(Status.OUT_OF_RANGE)
+        if not 0 <= np.asarray(opening.unlined_length).item() < np.inf:
             raise SolveError(Status.OUT_OF_RANGE)
         sizes = replace(opening, **{key: np.asarray(value).item() for key, value in vars(opening).items()})
         surcharge, strengths = np.asarray(ground.surcharge, float).item(), tuple(map(Strength.of, ground.layers))
@@ -77,15 +85,34 @@ class Site:
         return self.opening.curved and not self.heading
 
     @property
-    def box(self) -> tuple[float, float, float]:
-        """Left, right and bottom."""
+    def flat_floor(self) -> bool:
+        """Whether the support acts on one."""
+        return self.unlined > 0 if self.heading else self.opening.flat_floor or not self.curved
+
+    @property
+    def spring(self) -> float:
+        """The depth at which a curved roof is widest."""
+        return self.crown + float(self.opening.rise)
+
+    @property
+    def unlined(self) -> float:
+        length = float(self.opening.unlined_length)
+        return length if self.heading and length > SAME_LEVEL * self.height else 0.0
+
+    @property
+    def box(self) -> Box:
         beyond = self.reach * max(self.invert, self.wall)
-        return -beyond * self.heading, self.wall + beyond, self.invert + 0.6 * beyond
+        return Box(-(beyond + self.unlined) * self.heading, self.wall + beyond, self.invert + 0.6 * beyond)
 
     @property
     def apexes(self) -> Array:
-        """The corners, where stress turns through a fan."""
-        return np.empty((0, 2)) if self.curved else np.array([[self.wall, self.crown], [self.wall, self.invert]])
+        """The corners and the ends of a lining, where stress turns through a fan. They run from the crown down."""
+        corners = [[self.wall, self.crown]] * (not self.curved) + [[self.wall, self.invert]] * (
+            self.flat_floor or not self.curved
+        )
+        if self.unlined:
+            corners = [[-self.unlined, self.crown], *corners, [-self.unlined, self.invert]]
+        return np.array(corners).reshape(-1, 2)
 
     @cached_property
     def interfaces(self) -> list[float]:
@@ -93,16 +120,16 @@ class Site:
         found = self.tops[1:]
         for level in (self.crown, self.invert):
             found = np.where(np.abs(found - level) < SAME_LEVEL * self.height, level, found)
-        return np.minimum(found, self.box[2]).tolist()
+        return np.minimum(found, self.box.bottom).tolist()
 
     @property
     def levels(self) -> list[float]:
         """The interfaces, and the water table unless it would make a sliver: the bounds hold without it."""
-        others = np.array([0, self.crown, self.invert, self.box[2], *self.interfaces])
+        others = np.array([0, self.crown, self.invert, self.box.bottom, *self.interfaces])
         table = self.strata[1:, TOP][np.diff(self.strata[:, LAYER]) == 0]
-        table = [float(z) for z in table if z < self.box[2] and np.abs(others - z).min() > 0.03 * self.height]
+        table = [float(z) for z in table if z < self.box.bottom and np.abs(others - z).min() > 0.03 * self.height]
         on_opening = [z for z in (self.crown, self.invert) if np.any(np.abs(self.strata[:, TOP] - z) < 1e-9)]
-        return sorted({*self.interfaces, *table, *on_opening} - {0.0, self.box[2]})
+        return sorted({*self.interfaces, *table, *on_opening} - {0.0, self.box.bottom})
 
     @property
     def axis_stress(self) -> float:
@@ -128,18 +155,19 @@ class Site:
     def exposed(self) -> list[int]:
         """The layers that the support acts on. A flat roof or floor exposes a layer that only touches it."""
         tops, bottoms = np.array([0, *self.interfaces]), np.array([*self.interfaces, np.inf])
-        touch = 0.0 if self.heading or self.curved else SAME_LEVEL * self.height / 2
-        reached = (tops < self.invert + touch) & (bottoms > self.crown - touch) & (bottoms - tops > 2e-9)
+        below = SAME_LEVEL * self.height / 2 * self.flat_floor
+        above = 0.0 if self.curved else below
+        reached = (tops < self.invert + below) & (bottoms > self.crown - above) & (bottoms - tops > 2e-9)
         return np.flatnonzero(reached).tolist()
 
     def seepage(self, layer: int) -> float:
-        """The pore pressure at the foot of a layer's part of the wall, less its tensile strength.
+        """The support that matches the pore pressure, less the tensile strength, all along a layer's part of the wall.
 
         Under any less support the skin of the wall parts from the ground behind it: a mechanism too thin to mesh.
         """
-        foot = np.array(min([*self.interfaces, np.inf][layer], self.invert))
+        ends = np.clip([0.0, *self.interfaces, np.inf][layer : layer + 2], self.crown, self.invert)
         tension = self.strata[self.strata[:, LAYER] == layer, SIGMA_T].min(initial=np.inf)
-        return float(self.overburden(foot) - self.overburden(foot, effective=True) - tension)
+        return float((self.balancing(ends) - self.overburden(ends, effective=True)).max() - tension)
 
     @property
     def greatest_seepage(self) -> float:
@@ -165,25 +193,39 @@ class Site:
         start, slope = (P, GAMMA_EFF) if effective else (SV, GAMMA)
         return self.surcharge + rows[..., start] + rows[..., slope] * (depths - rows[..., TOP])
 
+    def balancing(self, depths: Array) -> Array:
+        """The support, at the axis, that would just balance the overburden at these depths."""
+        return self.overburden(depths) - self.opening.pressure(0.0, depths)
+
     def distance(self, points: Array) -> Array:
         """Roughly how far points are from the opening; negative inside it."""
-        x, z = points[..., 0], points[..., 1] - (self.crown + self.height / 2)
-        if self.curved:
-            return (np.hypot(x / self.wall, 2 * z / self.height) - 1) * min(self.wall, self.height / 2)
-        across, down = x - self.wall, np.abs(z) - self.height / 2
-        return np.hypot(np.maximum(across, 0), np.maximum(down, 0)) + np.minimum(np.maximum(across, down), 0)
+        x, z = points[..., 0], points[..., 1]
+        across, down = x - self.wall, np.abs(z - (self.crown + self.height / 2)) - self.height / 2
+        boxed = np.hypot(np.maximum(across, 0), np.maximum(down, 0)) + np.minimum(np.maximum(across, down), 0)
+        if not self.curved:
+            return boxed
+        rise = self.spring - self.crown
+        return np.where(
+            self.is_arched(z), (np.hypot(x / self.wall, (z - self.spring) / rise) - 1) * min(self.wall, rise), boxed
+        )
+
+    def is_arched(self, depths: Array) -> Mask:
+        """Whether the wall is curved at these depths."""
+        return self.curved & ((depths < self.spring - 1e-9 * self.height) | (not self.flat_floor))
 
     def onto_wall(self, points: Array) -> Array:
-        """Points moved from the axis onto a curved wall."""
-        centre = np.array([0, self.crown + self.height / 2])
-        radii = np.linalg.norm((points - centre) / [self.wall, self.height / 2], axis=-1, keepdims=True)
+        """Points moved from the centre of a curved wall onto it."""
+        centre = np.array([0, self.spring])
+        radii = np.linalg.norm((points - centre) / [self.wall, self.spring - self.crown], axis=-1, keepdims=True)
         return centre + (points - centre) / radii
 
     def edge_kinds(self, mesh: Mesh) -> Indices:
         (x, z), (left, right, bottom), hair = mesh.midpoints.T, self.box, 1e-7 * self.height
         far = (x > right - hair) | (z > bottom - hair) | (self.heading & (x < left + hair))
         kinds = [INSIDE, SURFACE, FAR, LINING if self.heading else SYMMETRY]
-        return np.select([~mesh.on_boundary, z < hair, far, x < (-hair if self.heading else hair)], kinds, PRESSURE)
+        return np.select(
+            [~mesh.on_boundary, z < hair, far, x < (-self.unlined - hair if self.heading else hair)], kinds, PRESSURE
+        )
 
     def apex_nodes(self, mesh: Mesh) -> Mask:
         return (np.linalg.norm(mesh.nodes[:, None] - self.apexes, axis=-1) < 1e-7 * self.height).any(axis=1)

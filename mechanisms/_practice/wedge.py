@@ -1,0 +1,170 @@
+"""The sliding wedge under a prism of ground, by limit equilibrium (DAUB, 2016). Symbols follow docs/mechanisms.md."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array, Values
+from .._base.compiled import entry, kernel
+from .._base.solution import SOLVED
+from .._site.ground import Ground
+from .._site.opening import Opening
+from .._site.strata import (
+    BOTTOM,
+    COVER,
+    ETA,
+    GAMMA,
+    GAMMA_EFF,
+    GRADIENT,
+    HEIGHT,
+    SURCHARGE,
+    TOP,
+    WIDTH,
+    A,
+    B,
+    M,
+    P,
+    blank_strata,
+    effective_stress,
+    fill_strata,
+    power,
+    stratum_above,
+    tabulate,
+    total_stress,
+)
+
+SHALLOW_COVER = 2.0  # in face heights: up to it the whole overburden bears on the wedge, and beyond it a silo's
+LATERAL_RATIO = 0.8  # K1, in the silo. Sources put it between Ka and 1
+SCAN_CELLS, GOLDEN_STEPS = 18, 30  # over the slip plane's dip; they leave it within 1e-7 radians
+GOLDEN = (3 - math.sqrt(5)) / 2
+
+# Rows of the kernel's output.
+EARTH, WATER, DIP, MEAN_COHESION, OUTPUTS = range(5)
+
+
+@dataclass(frozen=True)
+class Wedge:
+    """For each sample, the mean pressures in kPa of earth and of water on the face, and the plane's dip in degrees.
+
+    A face that is all undrained is in total stress: it has no `water`, and its mean su is `undrained_strength`.
+    Any other has NaN there. A sample that is out of range has NaN throughout.
+    """
+
+    earth: Array
+    water: Array
+    dip: Array
+    undrained_strength: Array
+
+    @property
+    def required_support(self) -> Array:
+        return self.earth + self.water
+
+
+def wedge(ground: Ground, opening: Opening, *, lateral_ratio: Values = LATERAL_RATIO) -> Wedge:
+    """The support at the axis that the worst wedge needs. It is on neither side of the true one.
+
+    The face is a rectangle as wide and as high as the opening. A curved envelope counts by its chord, from no stress to
+    the effective overburden.
+    """
+    table, shape = tabulate(replace(ground, surcharge=ground.surcharge + 0 * np.asarray(lateral_ratio)), opening)
+    found = np.empty((OUTPUTS, table.shape[1]))
+    _solve_wedges(table, np.broadcast_to(np.asarray(lateral_ratio, float), shape).flatten(), found)
+    return Wedge(*found.reshape(OUTPUTS, *shape))
+
+
+class Face(NamedTuple):
+    """Means over the face. The unit weight is effective, unless all of it is undrained."""
+
+    unit_weight: float
+    cohesion: float
+    phi: float
+    undrained: bool
+
+
+class Chord(NamedTuple):
+    cohesion: float
+    friction: float  # tan φ
+
+
+@kernel
+def _chord(strata: Array, k: int, z: float) -> Chord:
+    a, b, m, eta = strata[k, A] + strata[k, GRADIENT] * (z - strata[k, TOP]), strata[k, B], strata[k, M], strata[k, ETA]
+    cohesion, stress = eta * power(a, 1 / m), effective_stress(strata, k, z)
+    return Chord(cohesion, eta * b if m == 1 or b == 0 else (eta * power(a + b * stress, 1 / m) - cohesion) / stress)
+
+
+@kernel
+def _face(strata: Array, crown: float, height: float) -> Face:
+    total, effective, cohesion, phi, undrained = 0.0, 0.0, 0.0, 0.0, True
+    for k in range(stratum_above(strata, crown + height) + 1):
+        top, bottom = max(strata[k, TOP], crown), min(strata[k, BOTTOM], crown + height)
+        share = (bottom - top) / height
+        if share > 1e-9:
+            chord = _chord(strata, k, (top + bottom) / 2)
+            total, effective = total + share * strata[k, GAMMA], effective + share * strata[k, GAMMA_EFF]
+            cohesion, phi = cohesion + share * chord.cohesion, phi + share * math.atan(chord.friction)
+            undrained = undrained and strata[k, B] == 0
+    return Face(total if undrained else effective, cohesion, phi, undrained)
+
+
+@kernel
+def _silo(strata: Array, crown: float, surcharge: float, radius: float, ratio: float) -> float:
+    """Janssen's effective stress at the crown. `radius` is the silo's area over its perimeter."""
+    stress = surcharge + strata[0, P]
+    for k in range(stratum_above(strata, crown) + 1):
+        h = min(strata[k, BOTTOM], crown) - strata[k, TOP]
+        chord = _chord(strata, k, strata[k, TOP] + h / 2)
+        decay, weight = ratio * chord.friction * h / radius, (strata[k, GAMMA_EFF] - chord.cohesion / radius) * h
+        stress = stress * math.exp(-decay) + weight * (-math.expm1(-decay) / decay if decay > 0 else 1.0)
+        # No ground hangs in tension: of total stress if it is undrained, and otherwise of effective stress.
+        z = strata[k, TOP] + h
+        stress = max(stress, effective_stress(strata, k, z) - total_stress(strata, k, z) if strata[k, B] == 0 else 0.0)
+    return stress
+
+
+@kernel
+def _earth(strata: Array, table: Array, i: int, ratio: float, face: Face, theta: float) -> float:
+    """E over the face's area."""
+    width, d, crown, surcharge = table[WIDTH, i], table[HEIGHT, i], table[COVER, i], table[SURCHARGE, i]
+    k, length = stratum_above(strata, crown), d / math.tan(theta)
+    sv = surcharge + effective_stress(strata, k, crown)
+    if crown > SHALLOW_COVER * d:
+        sv = _silo(strata, crown, surcharge, width * length / (2 * (width + length)), ratio)
+    sv = sv + total_stress(strata, k, crown) - effective_stress(strata, k, crown) if face.undrained else max(sv, 0.0)
+    friction, sine, cosine = math.tan(face.phi), math.sin(theta), math.cos(theta)
+    k2 = (1 - math.sin(face.phi) + math.tan(math.pi / 4 - face.phi / 2) ** 2) / 2
+    load = (face.unit_weight * d / 2 + sv) * width * length  # G + P
+    side = (face.cohesion + k2 * friction * (sv + face.unit_weight * d / 3)) * d * length / 2  # T
+    force = load * (sine - cosine * friction) - 2 * side - face.cohesion * width * d / sine
+    return force / (cosine + sine * friction) / (width * d)
+
+
+@entry("wedge")
+def _solve_wedges(table: Array, ratios: Array, found: Array) -> None:
+    strata, cell = blank_strata(table), math.pi / 2 / SCAN_CELLS
+    for i in range(table.shape[1]):
+        if fill_strata(table, i, strata)[1] != SOLVED or not ratios[i] >= 0:
+            for row in range(OUTPUTS):
+                found[row, i] = np.nan
+            continue
+        face, most, theta = _face(strata, table[COVER, i], table[HEIGHT, i]), -np.inf, 0.0
+        for index in range(SCAN_CELLS):
+            earth = _earth(strata, table, i, ratios[i], face, (index + 0.5) * cell)
+            if earth > most:
+                most, theta = earth, (index + 0.5) * cell
+        low, high = max(theta - cell, 0.0), min(theta + cell, math.pi / 2)
+        for _ in range(GOLDEN_STEPS):
+            trial = theta + GOLDEN * (high - theta if high - theta > theta - low else low - theta)
+            earth = _earth(strata, table, i, ratios[i], face, trial)
+            if earth > most:
+                most, theta, trial = earth, trial, theta
+            low, high = (low, trial) if trial > theta else (trial, high)
+        axis = table[COVER, i] + table[HEIGHT, i] / 2
+        k = stratum_above(strata, axis)
+        found[EARTH, i], found[DIP, i] = most, math.degrees(theta)
+        found[WATER, i] = 0.0 if face.undrained else total_stress(strata, k, axis) - effective_stress(strata, k, axis)
+        found[MEAN_COHESION, i] = face.cohesion if face.undrained else np.nan
