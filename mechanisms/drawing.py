@@ -19,8 +19,9 @@ from ._site.opening import Opening
 
 if TYPE_CHECKING:
     from ._bounds.bounds import Bounds
+    from ._practice.wedge import Wedge
 
-__all__ = ["collapse", "long_section", "section", "settlement", "solid"]
+__all__ = ["collapse", "long_section", "section", "settlement", "sliding_wedge", "solid"]
 
 _SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
 _BLOCK, _WATER, _INK = "#c8452f", "#1f6fb2", "#333333"
@@ -52,6 +53,19 @@ def long_section(ground: Ground, opening: Opening, block: Block) -> Figure:
     _ground(axes, ground, -0.6 * reach, reach, bottom)
     _blocks(axes, block)
     _heading(axes, opening, -0.6 * reach)
+    return figure
+
+
+def sliding_wedge(ground: Ground, opening: Opening, wedge: Wedge) -> Figure:
+    """The heading seen from the side, with the wedge and the prism over it."""
+    crown, invert = float(opening.cover), float(opening.cover + opening.height)
+    length, need = (invert - crown) / np.tan(np.radians(float(wedge.dip))), float(wedge.required_support)
+    outlines = (
+        np.array([[0, crown], [length, crown], [0, invert]]),
+        np.array([[0, 0], [length, 0], [length, crown], [0, crown]]),
+    )
+    figure = long_section(ground, opening, Block("wedge", need, outlines, np.nan))
+    figure.axes[0].set_title(f"Wedge at {float(wedge.dip):.1f}°: needs {need:.1f} kPa (neither side)", fontsize=10)
     return figure
 
 
@@ -110,7 +124,9 @@ def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
     )
     _heading(axes, opening, -reach) if bounds.heading else _opening(axes, opening)
     low, high = bounds.kinematic.required_support, bounds.static.required_support
-    needs = f"Needs {low:.1f} to {high:.1f} kPa" if np.isfinite(low) else "No uniform pressure holds"
+    needs = f"Needs {max(low, 0):.1f} to {high:.1f} kPa" if high > 0 else "Stands unsupported"
+    if np.isinf(high):
+        needs = f"Needs {low:.1f} kPa or more, and none is shown to hold" if np.isfinite(low) else "No pressure holds"
     axes.set_title(f"{needs} ({bounds.triangles:,} triangles)", fontsize=10)
     figure.colorbar(shading, label="relative speed at collapse", shrink=0.6)
     return figure

@@ -12,6 +12,8 @@ from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
 from ._analysis.study import Study, examples, load
 from ._checks.base import Solved
+from ._commands.along.question import along
+from ._commands.along.result import AlongResult
 from ._commands.calibrate.question import calibrate
 from ._commands.calibrate.result import CalibrateResult
 from ._commands.design.question import design
@@ -29,6 +31,7 @@ from ._commands.sweep.result import SweepResult
 from ._results.base import Result
 
 __all__ = [
+    "AlongResult",
     "CalibrateResult",
     "DesignResult",
     "FitResult",
@@ -42,6 +45,7 @@ __all__ = [
     "Study",
     "SweepResult",
     "Workers",
+    "along",
     "calibrate",
     "design",
     "examples",

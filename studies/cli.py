@@ -3,11 +3,11 @@
 import logging
 import sys
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
-from rich.console import Console
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import InputError, NoAnswer
@@ -18,10 +18,10 @@ from ._commands.reproduce.question import PAPERS
 from ._file.overrides import parse_value
 from ._file.table import nearest
 from ._output import files, terminal
-from ._output.progress import progress_bar
 from ._shell.interrupts import watched
 from ._shell.options import (
     VALUES,
+    Along,
     AsJson,
     Changes,
     Jobs,
@@ -61,10 +61,19 @@ def _options(
 
 
 @_app.command("solve")
-def _solve(study: StudyFile, changes: Changes = None, as_json: AsJson = False, out: Out = None) -> None:
+def _solve(
+    study: StudyFile,
+    changes: Changes = None,
+    along: Along = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+    out: Out = None,
+) -> None:
     """What does each check need, at mean values?"""
-    with progress_bar(Console(stderr=True)):
-        result = studies.solve(loaded_study(study, changes))
+    loaded = loaded_study(study, changes)
+    with open_workers(jobs, scheduler, out if along else None) as workers:
+        result = _asked(studies.solve, loaded, along, workers=workers)
     deliver(result, as_json, out)
 
 
@@ -72,6 +81,7 @@ def _solve(study: StudyFile, changes: Changes = None, as_json: AsJson = False, o
 def _run(
     study: StudyFile,
     changes: Changes = None,
+    along: Along = None,
     method: Method = None,
     seed: Seed = None,
     sobol: Annotated[bool, typer.Option("--sobol", help="Add the Sobol' indices of each margin.")] = False,
@@ -83,7 +93,7 @@ def _run(
     """How likely is failure?"""
     loaded = loaded_study(study, changes)
     with open_workers(jobs, scheduler, out) as workers:
-        result = studies.run(loaded, method=method, seed=seed, sobol=sobol, workers=workers)
+        result = _asked(studies.run, loaded, along, method=method, seed=seed, sobol=sobol, workers=workers)
     deliver(result, as_json, out)
 
 
@@ -91,6 +101,7 @@ def _run(
 def _design(
     study: StudyFile,
     changes: Changes = None,
+    along: Along = None,
     target: Target = None,
     support_cost: Annotated[float | None, typer.Option(help="The cost of each kPa of support.")] = None,
     collapse_cost: Annotated[float | None, typer.Option(help="The cost of a collapse, in the same unit.")] = None,
@@ -105,8 +116,14 @@ def _design(
     costs = {"risk.support_cost": support_cost, "risk.collapse_cost": collapse_cost}
     loaded = loaded_study(study, changes).changed({key: cost for key, cost in costs.items() if cost is not None})
     with open_workers(jobs, scheduler, out) as workers:
-        result = studies.design(
-            loaded, target=target and parse_value(target), method=method, seed=seed, workers=workers
+        result = _asked(
+            studies.design,
+            loaded,
+            along,
+            target=target and parse_value(target),
+            method=method,
+            seed=seed,
+            workers=workers,
         )
     deliver(result, as_json, out)
 
@@ -232,7 +249,9 @@ def _reproduce(
 def _example(
     name: Annotated[str, typer.Argument(metavar="[NAME]", help="Which example; see --list.")] = "main",
     listing: Annotated[bool, typer.Option("--list", help="List the examples.")] = False,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write NAME.toml here instead.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write NAME.toml here instead, with any table of stations.")
+    ] = None,
 ) -> None:
     """Print a study file to start from."""
     examples = studies.examples()
@@ -248,10 +267,17 @@ def _example(
         raise InputError(f"'{name}' is not an example: {nearest(name, examples)}")
     elif out is None:
         print(examples[name].read_text(encoding="utf-8"), end="")
-    elif (target := out / f"{name}.toml").exists():
-        raise InputError(f"{target}: already exists, and was left as it is: choose another folder")
     else:
-        print(files.write(target, examples[name].read_bytes()))
+        sources = sorted(examples[name].parent.glob(f"{name}.*"), reverse=True)
+        if taken := [out / source.name for source in sources if (out / source.name).exists()]:
+            raise InputError(f"{taken[0]}: already exists, and was left as it is: choose another folder")
+        print(*(files.write(out / source.name, source.read_bytes()) for source in sources), sep="\n")
+
+
+def _asked(
+    question: Callable[..., studies.Result], study: studies.Study, along: Path | None, **options: Any
+) -> studies.Result:
+    return question(study, **options) if along is None else studies.along(question, study, along, **options)
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""A collapse check's probability of failure against its support: what design and calibration both rest on."""
+"""A check's probability of failure against its support: what design and calibration both rest on."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tunnelrisk.reliability import Fragility, Part, Workers, fragility, pf_from_beta
+from tunnelrisk.reliability import Estimate, Fragility, Part, Workers, fragility, pf_from_beta
 
 from .._checks.held_bounds import ENDLESS
 from .._checks.site import Array
@@ -46,22 +46,28 @@ class Curve:
         hopeless = name and self.case.site.entries[name].quantity.cut_off * self.fragility.pf(0) >= pf_from_beta(beta)
         return math.inf if (hopeless and found > 0) or found > self.ceiling else found
 
+    def greatest(self, beta: float) -> float:
+        """The same, for a check that too much support fails."""
+        return -self.fragility.capacity(beta)
+
+    def pf(self, support: float | Array) -> Array:
+        return self.fragility.pf(self.solver.sense * support)
+
+    def estimate(self, support: float) -> Estimate:
+        return self.fragility.estimate(self.solver.sense * support)
+
     def span(self) -> Array:
         """The supports at the curve's two ends, where they are finite."""
         ends = np.array([self.fragility.capacity(beta) for beta in (-2, self.fragility.beta + REACH)])
-        return np.where(ends > self.ceiling, self.ceiling / ENDLESS, ends)[np.isfinite(ends)]
+        return self.solver.sense * np.where(ends > self.ceiling, self.ceiling / ENDLESS, ends)[np.isfinite(ends)]
 
     def part(self, support: float) -> Part:
-        return Part(
-            limit_state(self.case.site, self.solver, support), self.case.inputs, self.fragility.estimate(support)
-        )
+        return Part(limit_state(self.case.site, self.solver, support), self.case.inputs, self.estimate(support))
 
     def afresh(self, support: float, workers: Workers) -> Part:
         """An estimate under a support that rests on solves of its own. The curve only guides it."""
         state = limit_state(self.case.site, self.solver, support)
-        state = replace(
-            state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.fragility.estimate(support)
-        )
+        state = replace(state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.estimate(support))
         with self.case.named():
             return Part(state, self.case.inputs, self.case.estimate(state, workers, seed_offset=1))
 
@@ -93,7 +99,9 @@ def curves(problem: Problem, beta: float, workers: Workers) -> dict[str, Curve]:
 
 def designable(problem: Problem) -> dict[str, Case[SupportCheck]]:
     if not (cases := problem.supported):
-        raise problem.refusal(Fault("none has a support to design: add a roof, face or finite element check", "checks"))
+        raise problem.refusal(
+            Fault("none has a support to design: add a wedge, roof, face or finite element check", "checks")
+        )
     return cases
 
 
@@ -120,7 +128,8 @@ def target_of(problem: Problem) -> tuple[float, list[str]]:
     assumed = [f"the study sets no target_beta, so {DEFAULT_TARGET} is used (EN 1990 class RC2 over 50 years)"] * (
         not target
     )
-    others = [name for name in problem.cases if name not in problem.supported]
+    pressed = problem.supported | problem.lifted
+    others = [name for name, check in problem.checks.items() if check.collapse and name not in pressed]
     return target or DEFAULT_TARGET, assumed + [
         f"{name}: does not depend on the support, and is left out" for name in others
     ]

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from tunnelrisk.reliability import InputError
 
-from .._file.overrides import locate
+from .._file.overrides import require_distinct, with_means
 from .._file.table import Fault
 from .problem import Problem
 
@@ -22,23 +22,9 @@ def grid(problem: Problem, ranges: Ranges, most: int = MOST_POINTS) -> list[tupl
         raise InputError(
             f"{problem.source}: the grid has {count:,} points, but must have 1 to {most:,}: change its ranges"
         )
-    keys = {}
-    places: dict[str, tuple[object, str]] = {}
-    for key in ranges:
-        try:
-            table, last = locate(dict(problem.data), key, create=False)
-        except Fault as fault:
-            raise problem.refusal(fault) from None
-        random = isinstance(table.get(last), Mapping)
-        keys[key], place = (f"{key}.mean", (table[last], "mean")) if random else (key, (table, last))
-        if same := [other for other, (holder, name) in places.items() if holder is place[0] and name == place[1]]:
-            raise problem.refusal(Fault(f"is the same input as {same[0]}: vary it once", key))
-        places[key] = place
-    points = [dict(zip(ranges, map(float, values), strict=True)) for values in itertools.product(*ranges.values())]
-    return [
-        (
-            point,
-            problem.changed({keys[key]: int(value) if value.is_integer() else value for key, value in point.items()}),
-        )
-        for point in points
-    ]
+    try:
+        require_distinct(problem.data, list(ranges))
+        points = [dict(zip(ranges, map(float, values), strict=True)) for values in itertools.product(*ranges.values())]
+        return [(point, problem.holding(with_means(problem.data, point))) for point in points]
+    except Fault as fault:
+        raise problem.refusal(fault) from None

@@ -8,7 +8,6 @@ from typing import Any
 
 from tunnelrisk.reliability import Estimate, Part, Status, SystemEstimate, Workers, any_failure
 
-from .._checks.support import SupportCheck, blow_out
 from .case import Case, distinct
 from .narrowing import Narrowing
 from .problem import Problem
@@ -44,8 +43,8 @@ def probabilities(problem: Problem, workers: Workers) -> Probabilities:
     warnings = [*problem.warnings, *narrowing.warnings]
     for name, case in cases.items():
         warnings += [f"{part.limit_state.name}: {text}" for part in parts[name] for text in part.estimate.warnings]
-        if isinstance(case.check, SupportCheck) and case.site.support_name:
-            warnings += blow_out(case.site.mean, case.site.mean.support)
+        if name in problem.supported:
+            warnings += case.cautions(case.site.mean.support)
     return Probabilities(parts, system, system_low, distinct(warnings, system.warnings if system else ()))
 
 

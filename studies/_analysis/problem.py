@@ -13,10 +13,11 @@ from tunnelrisk.reliability import Correlation, InputError, Inputs
 
 from .._checks import CHECKS
 from .._checks.base import Check
+from .._checks.blow_out import BlowOut
 from .._checks.site import RandomSite
 from .._checks.support import SupportCheck
 from .._file.document import Document
-from .._file.overrides import layer_labels, overridden
+from .._file.overrides import layer_labels
 from .._file.spelling import canonical
 from .._file.table import Fault, nearest
 from .case import Case
@@ -41,23 +42,38 @@ class Problem:
         self.title = self.document.title or Path(source).stem
         self.warnings = (*notes, *self._remarks())
 
-    def changed(self, changes: Mapping[str, Any]) -> Problem:
-        try:
-            return Problem(overridden(self.data, changes), self.source, self._notes) if changes else self
-        except Fault as fault:
-            raise self.refusal(fault) from None
+    def holding(self, data: Mapping[str, Any]) -> Problem:
+        """Other tables, from the same source."""
+        return Problem(data, self.source, self._notes)
 
     def refusal(self, fault: Fault) -> InputError:
         return refusal(self.source, self.data, fault)
 
     @cached_property
     def cases(self) -> dict[str, Case]:
-        return {name: Case(check, self._site(name), self.settings, self.source) for name, check in self.checks.items()}
+        guarded = any(isinstance(check, BlowOut) for check in self.checks.values())
+        return {
+            name: Case(check, self._site(name), self.settings, self.source, guarded)
+            for name, check in self.checks.items()
+        }
 
     @property
     def supported(self) -> dict[str, Case[SupportCheck]]:
         """The cases that need a support."""
-        return {name: case for name, case in self.cases.items() if isinstance(case.check, SupportCheck)}
+        return self._pressed(upper=False)
+
+    @property
+    def lifted(self) -> dict[str, Case[SupportCheck]]:
+        """The cases that too much support fails."""
+        return self._pressed(upper=True)
+
+    def _pressed(self, *, upper: bool) -> dict[str, Case[SupportCheck]]:
+        cases = self.cases.items()
+        return {
+            name: case
+            for name, case in cases
+            if isinstance(case.check, SupportCheck) and case.check.is_upper_limit == upper
+        }
 
     @cached_property
     def identity(self) -> str:
@@ -73,8 +89,8 @@ class Problem:
     def side(self) -> str | None:
         """The side on which the system errs: safe only if a safe-side bound stands behind every block."""
         checks = self.checks.values()
-        if not all(check.is_bounded(checks) for check in checks):
-            return "unsafe"
+        if unbounded := [check.side for check in checks if not check.is_bounded(checks)]:
+            return "unsafe" if "unsafe" in unbounded else None
         return "safe" if any(check.side for check in checks) else None
 
     def is_covered(self, name: str) -> bool:
@@ -97,7 +113,11 @@ class Problem:
             found.append(
                 f"no formula uses {', '.join(spare[:SHOWN_NAMES])}{' and others' * (len(spare) > SHOWN_NAMES)}"
             )
-        return found + [f"{name}: {text}" for name, check in self.checks.items() for text in check.remarks(checks)]
+        return found + [
+            f"{name}: {text}"
+            for name, check in self.checks.items()
+            for text in check.remarks(self.document.site, checks)
+        ]
 
     def _joined(self) -> Inputs:
         random = [name for name, entry in self.entries.items() if not isinstance(entry.quantity.value, float)]

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from tunnelrisk.reliability import LimitState, Workers
 
 from .._file.check import CheckTable
+from .._file.sections import SiteTables
 from .site import RandomSite, Site
 
 if TYPE_CHECKING:
@@ -20,7 +21,8 @@ if TYPE_CHECKING:
 class Solved:
     """One check at mean values. Pressures are in kPa and lengths in m; what does not apply is None.
 
-    `side` is "safe" or "unsafe": the way in which the figure errs. `details` holds the mechanism's own figures.
+    A support is the pressure at the axis. `side` is "safe" or "unsafe": the way in which the figure errs.
+    `details` holds the mechanism's own figures.
     """
 
     mechanism: str
@@ -53,14 +55,14 @@ class Check(CheckTable, ABC):
         return True
 
     def is_bounded(self, others: Collection[Check]) -> bool:
-        """False if it errs on the unsafe side and the study has no safe-side check of the same collapse."""
+        """False if it may err on the unsafe side and the study has no safe-side check of the same collapse."""
         return True
 
     def is_within(self, others: Collection[Check]) -> bool:
         """Whether it can fail only where another check does."""
         return False
 
-    def remarks(self, others: Collection[Check]) -> list[str]:
+    def remarks(self, tables: SiteTables, others: Collection[Check]) -> list[str]:
         """Warnings that go with every result."""
         return []
 

@@ -14,7 +14,6 @@ from tunnelrisk.mechanisms import Block, Solution, Status
 from tunnelrisk.reliability import Workers
 
 from .._file.sections import SiteTables
-from .._file.table import Fault
 from .base import AtMeans, Check, Solved
 from .site import Array, RandomSite, Site
 from .support import Solver, SupportCheck, factored, needed
@@ -59,20 +58,15 @@ class BlockCheck(SupportCheck):
         bounds = [check for check in others if check.mechanism == self.bounded_by]
         return _is_plain(self) and any(map(_is_plain, bounds))
 
-    def verify(self, tables: SiteTables, name: str) -> None:
-        for index, layer in enumerate(tables.layers):
-            if layer.strength_gradient and layer.strength_gradient.mean:
-                problem = (
-                    f"the block check '{name}' cannot take it: use mechanism = \"{self.bounded_by}\", or thin layers"
-                )
-                raise Fault(problem, "layers", index, "strength_gradient")
-
-    def remarks(self, others: Collection[Check]) -> list[str]:
+    def remarks(self, tables: SiteTables, others: Collection[Check]) -> list[str]:
+        fitted = ["rock by gsi counts as the power law that touches its curve from above, at a block's stresses"]
+        fitted *= any(layer.gsi for layer in tables.layers)
         if self.is_bounded(others):
-            return [f"a block mechanism errs on the unsafe side; design on the {self.bounded_by} bound"]
+            return [f"a block mechanism errs on the unsafe side; design on the {self.bounded_by} bound", *fitted]
         return [
             f"a block mechanism errs on the unsafe side. {self.shortfall}, and the true probability of "
-            f'collapse can be higher by orders of magnitude. Add a check with mechanism = "{self.bounded_by}"'
+            f'collapse can be higher by orders of magnitude. Add a check with mechanism = "{self.bounded_by}"',
+            *fitted,
         ]
 
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:

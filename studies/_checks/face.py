@@ -23,13 +23,14 @@ MOST_BLOCKS = 100
 class Face(BlockCheck):
     blocks: int = Field(default=9, ge=1, le=MOST_BLOCKS)
 
+    at_face: ClassVar[bool] = True
     bounded_by: ClassVar[str] = "face-fe"
     shortfall: ClassVar[str] = "A face in dry soil often needs a fifth more than its support"
     assumptions: ClassVar[str] = (
         "Rigid blocks slide into the heading under a falling roof block, in plane strain. The lining stands."
     )
 
-    ignores: ClassVar[tuple[str, ...]] = ("width",)
+    ignores: ClassVar[tuple[str, ...]] = ("width", "support_unit_weight")  # a rigid face feels only the mean pressure
 
     def solution(self, site: Site) -> Solution:
         return mechanisms.face(site.ground, site.opening, blocks=self.blocks)

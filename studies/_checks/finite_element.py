@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -13,10 +13,11 @@ from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import NoSafetyFactor
 from tunnelrisk.reliability import Workers
 
+from .._file.quantity import Quantity, Range
 from .base import AtMeans, Solved
 from .held_bounds import held_bounds
 from .site import RandomSite, Site
-from .support import Solver, SupportCheck, factored
+from .support import Solver, SupportCheck, factored, pressure_in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,17 +38,16 @@ class FiniteElementCheck(SupportCheck):
 
     side: ClassVar[str | None] = "safe"
     seconds: ClassVar[float] = 5.0
-    heading: ClassVar[bool]
 
     def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
-        solver = mechanisms.face_fe if self.heading else mechanisms.section_fe
+        solver = mechanisms.face_fe if self.at_face else mechanisms.section_fe
         return solver(site.ground, site.opening, gap=self.gap, jobs=cores, **limits)
 
-    def _shortfall(self, bounds: Bounds) -> tuple[str, ...]:
+    def _shortfall(self, site: Site, bounds: Bounds) -> tuple[str, ...]:
         if math.isinf(bounds.kinematic.required_support):
-            return ("no uniform pressure can hold this opening, which counts as a failure",)
+            return (f"no {pressure_in_words(site)} can hold this opening, which counts as a failure",)
         if math.isinf(bounds.static.required_support):
-            return ("no uniform pressure could be shown to hold this opening, which counts as a failure",)
+            return (f"no {pressure_in_words(site)} could be shown to hold this opening, which counts as a failure",)
         short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} triangles; both bounds hold"
         return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
@@ -62,15 +62,16 @@ class FiniteElementCheck(SupportCheck):
             required_support_low=float(low),
             safety_factor=factor,
             details={"gap": bounds.gap, "triangles": bounds.triangles, "can_be_held": math.isfinite(high)},
-            warnings=(*(f"{site.name}: {text}" for text in self._shortfall(bounds)), *warnings),
+            warnings=(*(f"{site.name}: {text}" for text in self._shortfall(site, bounds)), *warnings),
         )
         return AtMeans(solved, partial(_figure, site, bounds))
 
     def safety_factor(self, site: Site, support: float, cores: int) -> float:
         """On the safe side, and on a mesh made for the weakened ground, whose mechanism is wider."""
         ground, opening = site.ground, site.opening
+        support += site.support_error
         target = support / site.own.get("model_factor", 1.0) if support > 0 else support
-        rough = mechanisms.HeldMesh.rough(ground, opening, heading=self.heading)
+        rough = mechanisms.HeldMesh.rough(ground, opening, heading=self.at_face)
         factor = mechanisms.safety_factor(
             lambda factor: rough.solve(ground.weakened(factor), opening, static=False).demand,
             target,
@@ -101,22 +102,24 @@ class FiniteElementCheck(SupportCheck):
         def refine(sample: Site) -> Bounds:
             return self.bounds(sample, workers.cores, **limits)
 
-        return held_bounds(site, refine, heading=self.heading, gap=self.gap, beta=beta, workers=workers)
+        return held_bounds(site, refine, heading=self.at_face, gap=self.gap, beta=beta, workers=workers)
 
 
 class SectionFE(FiniteElementCheck):
-    heading: ClassVar[bool] = False
     assumptions: ClassVar[str] = (
-        "A long tunnel in plane strain, under one uniform pressure all round, in perfectly plastic ground with an "
-        "undisturbed water field. The face and a blow-out are not checked."
+        "A long tunnel in plane strain, under a fluid pressure all round, in perfectly plastic ground with an "
+        "undisturbed water field. It does not cover the face or a blow-out."
     )
 
 
 class FaceFE(FiniteElementCheck):
-    heading: ClassVar[bool] = True
+    unlined_length: Annotated[Quantity, Range(0, 1000, "m", usual=(0.05, 100), slip="it is in metres")] | None = None
+
+    at_face: ClassVar[bool] = True
     assumptions: ClassVar[str] = (
-        "A heading in plane strain, with a rigid, rough lining and one uniform pressure on the face, in perfectly "
-        "plastic ground with an undisturbed water field. The lining and a blow-out are not checked."
+        "A heading in plane strain, with a rigid, rough lining and a fluid pressure on the face and any unlined "
+        "length, in perfectly plastic ground with an undisturbed water field. It does not cover the lining or a "
+        "blow-out."
     )
 
     ignores: ClassVar[tuple[str, ...]] = ("width",)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -81,15 +81,16 @@ class RandomSite:
 
 @dataclass(frozen=True)
 class Site:
-    """One sample of a site, or many. `names` holds each table's inputs by key. `weakening` divides every strength."""
+    """One sample of a site, or many. `names` holds each table's inputs by key."""
 
     name: str
     tables: SiteTables
     names: Mapping[KeyPath, Mapping[str, str]]
     values: Values
-    weakening: float | None = None
+    weakening: float | Sequence[float] = 1.0
 
-    def weakened(self, factor: float) -> Site:
+    def weakened(self, factor: float | Sequence[float]) -> Site:
+        """With every shear strength divided by one factor, or by one for each layer."""
         return replace(self, weakening=factor)
 
     def samples(self) -> Iterator[Site]:
@@ -114,18 +115,26 @@ class Site:
         """None if the study gives none."""
         return self.own.get("support", self._numbers("loads").get("support"))
 
+    @property
+    def support_error(self) -> Any:
+        """What the machine adds to the support that it is set to."""
+        return self._numbers("loads").get("support_error", 0.0)
+
     @cached_property
     def opening(self) -> Opening:
         if self.tables.tunnel is None:
             raise Fault(f"is missing, and the check '{self.name}' needs it: add it", "tunnel")
-        return getattr(Opening, self.tables.tunnel.shape)(**self._numbers("tunnel"))
+        return replace(
+            getattr(Opening, self.tables.tunnel.shape)(**self._numbers("tunnel")),
+            support_unit_weight=self._numbers("loads").get("support_unit_weight", 0.0),
+            unlined_length=self.own.get("unlined_length", 0.0),
+        )
 
     @cached_property
     def ground(self) -> Ground:
         layers = [self._layer(index) for index in range(len(self.tables.layers))]
         water = Water(**self._numbers("water")) if self.tables.water else None
-        ground = Ground(layers, water, self._numbers("loads").get("surcharge", 0.0))
-        return ground if self.weakening is None else ground.weakened(self.weakening)
+        return Ground(layers, water, self._numbers("loads").get("surcharge", 0.0))
 
     @cached_property
     def trough(self) -> Trough:
@@ -138,7 +147,9 @@ class Site:
 
     def _layer(self, index: int) -> Layer:
         table, given = self.tables.layers[index], self._numbers("layers", index)
-        envelope = getattr(Envelope, table.envelope)(*(given[key] for key in ENVELOPES[table.envelope]))
+        envelope = getattr(Envelope, table.envelope)(
+            **{key: given[key] for key in (*ENVELOPES[table.envelope], "disturbance") if key in given}
+        )
         dilatancy = given.get("dilatancy", 1.0)
         if table.dilation_angle:
             # A power law's friction angle is that of its straight form: tan φ = c0/σt.
@@ -146,6 +157,7 @@ class Site:
             dilatancy = dilatancy_from_angle(given["dilation_angle"], phi)
         thickness, gradient = given.get("thickness", np.inf), given.get("strength_gradient", 0.0)
         scale = dilatancy * given.get("strength_factor", 1.0)
+        scale = scale / (self.weakening[index] if isinstance(self.weakening, Sequence) else self.weakening)
         return Layer(given["unit_weight"], envelope, thickness, scale, table.name, gradient)
 
     def _numbers(self, *table: str | int) -> Values:

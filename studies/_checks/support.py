@@ -40,6 +40,7 @@ class Solver:
     label: str = ""
     identity: str = ""
     warnings: tuple[str, ...] = ()
+    sense: int = 1  # or −1, where `required` is the most that the support may be, with the model factor in it
 
 
 class SupportCheck(Check):
@@ -48,6 +49,9 @@ class SupportCheck(Check):
 
     needs: ClassVar[tuple[str, ...]] = ("tunnel", "layers")
     reads: ClassVar[tuple[str, ...]] = ("tunnel", "layers", "water", "loads")
+
+    at_face: ClassVar[bool] = False
+    is_upper_limit: ClassVar[bool] = False
 
     @abstractmethod
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:
@@ -82,18 +86,18 @@ def factored(site: Site, required: Array) -> Array:
 
 
 def needed(solver: Solver, site: Site) -> float:
-    """The support that one sample needs, with the model factor."""
+    """The support to set for one sample, with the model factor and the machine's error."""
     batch = site.as_batch()
-    return float(factored(batch, solver.required(batch)).max())
+    return float(_setting(solver.required, solver.sense, batch).max())
 
 
 def limit_state(site: RandomSite, solver: Solver, support: float | None = None) -> LimitState:
     """The margin under the study's support or, scaled to another mean, under `support`."""
     return LimitState(
-        partial(_margin, site, solver.required, support),
+        partial(_margin, site, solver.required, solver.sense, support),
         cost=solver.cost,
         threads=True,
-        nearby=partial(_margin, site, solver.nearby, support) if solver.nearby else None,
+        nearby=partial(_margin, site, solver.nearby, solver.sense, support) if solver.nearby else None,
         borders=partial(on_values, solver.borders, site) if solver.borders else None,
         worse=solver.worse,
         guide=solver.guide,
@@ -104,23 +108,23 @@ def limit_state(site: RandomSite, solver: Solver, support: float | None = None) 
     )
 
 
-def _margin(site: RandomSite, required: Callable[[Site], Array], mean: float | None, values: Values) -> Array:
+def _setting(required: Callable[[Site], Array], sense: int, samples: Site) -> Array:
+    found = factored(samples, required(samples)) if sense > 0 else required(samples)
+    return (found.T - samples.support_error).T
+
+
+def _margin(
+    site: RandomSite, required: Callable[[Site], Array], sense: int, mean: float | None, values: Values
+) -> Array:
     samples = site.at(values)
-    demand = factored(samples, required(samples))
+    setting = _setting(required, sense, samples)
     if mean is None:
-        return samples.support[:, None] - demand
+        return sense * (samples.support[:, None] - setting)
     if site.random_support:
         # Dividing through keeps the support's CoV, and makes the margin move one for one with its mean.
-        return mean - demand * (site.mean.support / samples.support[:, None])
-    return mean - demand
+        setting = setting * (site.mean.support / samples.support[:, None])
+    return sense * (mean - setting)
 
 
-def blow_out(site: Site, support: float) -> list[str]:
-    """A warning if a support is more than the weight on the crown."""
-    overburden = float(site.ground.overburden(site.opening.cover))
-    if support <= overburden:
-        return []
-    return [
-        f"{site.name}: a support of {support:.4g} kPa exceeds the overburden at the crown, {overburden:.4g} kPa. "
-        "Applied as a pressure it risks a blow-out, which is not checked"
-    ]
+def pressure_in_words(site: Site) -> str:
+    return "pressure of this support" if np.any(site.opening.support_unit_weight) else "uniform pressure"

@@ -9,7 +9,7 @@ from pydantic import ValidationInfo
 
 from .quantity import Entry
 from .sections import SiteTables
-from .spelling import plain
+from .spelling import canonical, plain
 from .table import Fault, Table, choice
 
 
@@ -38,4 +38,10 @@ def read_check(given: Any, info: ValidationInfo) -> CheckTable:
         mechanism = choice(given[keys[0]], kinds, "mechanism")
     except Fault as fault:
         raise Fault(str(fault), "mechanism") from None
+    for key in map(str, given):
+        takers = [name for name, kind in kinds.items() if canonical(key, kind.model_fields) in kind.model_fields]
+        if takers and mechanism not in takers:
+            raise Fault(
+                f"is not a key of {mechanism}: remove it, or use a check that takes it ({', '.join(takers)})", key
+            )
     return kinds[mechanism].read({**given, keys[0]: mechanism})

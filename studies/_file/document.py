@@ -86,11 +86,14 @@ class Document(Table):
         unread = (table for table in ("tunnel", "layers", "water", "loads", "trough", "variables") if table not in read)
         self.forbid(*unread, because="no check reads it")
         if self.trough and self.trough.convergence and self.tunnel:
-            if self.tunnel.shape == "rectangle":
-                problem = "is for circles and ellipses: for a rectangle, give k with volume_loss"
+            if self.tunnel.shape in ("rectangle", "horseshoe"):
+                problem = f"is for circles and ellipses: for a {self.tunnel.shape}, give k with volume_loss"
                 raise Fault(problem, "trough", "convergence")
             if 2 * self.trough.convergence.mean >= min(size.mean for size in self.tunnel.sizes):
                 raise Fault("would close the opening: give it in metres", "trough", "convergence")
+        for index, layer in enumerate(self.layers):
+            if layer.name == "water" and self.water and self.water.unit_weight:
+                raise Fault("would give two inputs the name water.unit_weight: rename it", "layers", index, "name")
         if sum(quantity.random for _, _, quantity in self.entries()) > MOST_VARIABLES:
             raise Fault(f"more than {MOST_VARIABLES:,} inputs are random: fix the least important", "layers")
         return self
@@ -123,7 +126,8 @@ class Document(Table):
         submerged = self.water and self.water.ru is None and bottom > self.water.depth.mean
         if key != "unit_weight" or not submerged or layer.undrained_strength:
             return quantity
-        if quantity.mean <= 9.82:
+        least = self.water.unit_weight.mean + 0.01 if self.water and self.water.unit_weight else 9.82
+        if quantity.mean <= least:
             problem = "is no heavier than the water over it: give the total unit weight, not the buoyant one"
             raise Fault(problem, "layers", index, key)
-        return quantity.within(9.82, math.inf, "heavier than water")
+        return quantity.within(least, math.inf, "heavier than water")

@@ -2,12 +2,13 @@
 
 import copy
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from .document import Document
+from .quantity import DISTRIBUTION_KEYS, Range
 from .sections import Layer
-from .spelling import canonical
+from .spelling import canonical, plain
 from .table import Fault, nearest
 
 _SPREADS = {"cov": "sd", "sd": "cov"}
@@ -109,3 +110,53 @@ def _entry(entries: list[Any], part: str, key: str) -> Any:
     if not (part.isdecimal() and 1 <= int(part) <= len(entries)):
         raise Fault(f"there is no entry '{part}': give a layer's name, or a number from 1 to {len(entries)}", key)
     return entries[int(part) - 1]
+
+
+def with_means(data: Mapping[str, Any], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy with each dotted key set. An input that has a distribution keeps it and its spread, and its mean moves."""
+    changed = copy.deepcopy(dict(data))
+    for key, value in values.items():
+        table, last = locate(changed, key)
+        given = table.get(last)
+        value = int(value) if isinstance(value, float) and value.is_integer() else value
+        changed = overridden(changed, {key: _moved(given, value, key) if isinstance(given, dict) else value})
+    return changed
+
+
+def _moved(given: Mapping[str, Any], mean: Any, key: str) -> dict[str, Any]:
+    """Limits move with the mean where they are the spread, and stay where they only cut it off."""
+    spelled = {canonical(name, DISTRIBUTION_KEYS): value for name, value in given.items()}
+    if {"cov", "sd"} & set(spelled) or not isinstance(mean, int | float):
+        return spelled | {"mean": mean}
+    try:
+        shift = mean - Range().read(spelled).mean
+    except ValueError as error:
+        raise Fault(f"has no mean to move ({error}): name one input, or one of its keys", key) from None
+    return spelled | {name: spelled[name] + shift for name in ("mean", "lower", "mode", "upper") if name in spelled}
+
+
+def without_layers(data: Mapping[str, Any], indices: Collection[int]) -> dict[str, Any]:
+    """A copy without some layers and their correlations. The others keep their names."""
+    changed = copy.deepcopy(dict(data))
+    layers = changed[_spelled("layers", changed)]
+    for index, (layer, name) in enumerate(zip(layers, layer_labels(changed), strict=True)):
+        layer[_spelled("name", layer)] = name
+        for key in layer if index in indices else ():
+            _drop_correlations(changed, f"layers.{index + 1}.{key}")
+    layers[:] = [layer for index, layer in enumerate(layers) if index not in indices]
+    return changed
+
+
+def key_path(data: Mapping[str, Any], key: str) -> tuple[str, ...]:
+    """One spelling of a dotted key, whichever was given."""
+    return tuple(plain(canonical(part, Layer.model_fields)) or part for part in _path(dict(data), key.strip()))
+
+
+def require_distinct(data: Mapping[str, Any], keys: Sequence[str]) -> None:
+    """Refuse two keys that set one number."""
+    seen: dict[tuple[str, ...], str] = {}
+    for key in keys:
+        path = key_path(data, key)
+        if (first := seen.get(path := path[:-1] if path[-1] == "mean" else path)) is not None:
+            raise Fault(f"is the same input as {first}: give it once", key)
+        seen[path] = key

@@ -27,6 +27,9 @@ class _Distribution(Table):
     mode: float | None = None
 
 
+DISTRIBUTION_KEYS = tuple(_Distribution.model_fields)
+
+
 @dataclass(frozen=True)
 class Quantity:
     value: float | Variable

@@ -9,6 +9,7 @@ from pydantic import Field, field_validator, model_validator
 from .quantity import Quantity, Range
 from .table import Fault, Table, choice
 
+_IN_KN = "unit weights are in kN/m³, not kg/m³ or Mg/m³"
 _IN_KPA = "stresses are in kPa, not Pa or MPa"
 Size = Annotated[Quantity, Range(0, 1e4, "m", "(]", usual=(0.5, 60), slip="sizes are in metres")]
 Depth = Annotated[Quantity, Range(0, 1e5, "m", "(]", usual=(0, 3000), slip="depths are in metres")]
@@ -16,9 +17,7 @@ Pressure = Annotated[Quantity, Range(0, unit="kPa", usual=(1, 5000), slip=_IN_KP
 Strength = Annotated[Quantity, Range(0, unit="kPa", usual=(0.2, 20_000), slip=_IN_KPA)]
 PositiveStrength = Annotated[Quantity, Range(0, unit="kPa", ends="()", usual=(0.2, 50_000), slip=_IN_KPA)]
 Angle = Annotated[Quantity, Range(0, 90, "degrees", "[)", usual=(1.6, 65), slip="angles are in degrees, not radians")]
-UnitWeight = Annotated[
-    Quantity, Range(0, 100, "kN/m³", "(]", usual=(8, 35), slip="unit weights are in kN/m³, not kg/m³ or Mg/m³")
-]
+UnitWeight = Annotated[Quantity, Range(0, 100, "kN/m³", "(]", usual=(8, 35), slip=_IN_KN)]
 Movement = Annotated[Quantity, Range(0, unit="m", usual=(0, 0.5), slip="movements are in metres, not mm")]
 Share = Annotated[Quantity, Range(0, 1, ends="(]")]
 
@@ -28,6 +27,7 @@ ENVELOPES = {
     "power_law": ("c0", "sigma_t", "m"),
     "undrained": ("undrained_strength",),
     "hoek_brown": ("hb_a", "hb_b", "sigma_ci", "sigma_t"),
+    "rock_mass": ("gsi", "mi", "sigma_ci"),
 }
 
 
@@ -45,7 +45,7 @@ class Tunnel(Table):
     @field_validator("shape", mode="before")
     @classmethod
     def _shape(cls, given: Any) -> str:
-        return choice(given, ("circle", "rectangle", "ellipse"), "shape")
+        return choice(given, ("circle", "rectangle", "ellipse", "horseshoe"), "shape")
 
     @model_validator(mode="after")
     def _sizes(self) -> Self:
@@ -54,6 +54,10 @@ class Tunnel(Table):
         because = f"this {self.shape} takes {' and '.join(needs)}"
         self.forbid(*spare, because=because)
         self.require(*needs, because=because)
+        if self.shape == "horseshoe" and self.width and self.height and 2 * self.height.mean < self.width.mean:
+            raise Fault(
+                "is less than half the width, which its half circle takes: raise it, or use an ellipse", "height"
+            )
         return self
 
 
@@ -70,6 +74,9 @@ class Layer(Table):
     hb_a: Annotated[Quantity, Range(0, ends="()")] | None = None
     hb_b: Annotated[Quantity, Range(0.05, 1)] | None = None
     sigma_ci: Annotated[Quantity, Range(0, unit="kPa", ends="()", usual=(400, 500_000), slip=_IN_KPA)] | None = None
+    gsi: Annotated[Quantity, Range(0, 100, ends="(]", usual=(5, 100), slip="GSI runs from 5 to 100")] | None = None
+    mi: Annotated[Quantity, Range(0, ends="()", usual=(2, 45), slip="it is the intact rock's, not mb")] | None = None
+    disturbance: Annotated[Quantity, Range(0, 1)] | None = None
     strength_gradient: Annotated[Quantity, Range(0, unit="kPa/m", usual=(0, 50), slip=_IN_KPA)] | None = None
     strength_factor: Annotated[Quantity, Range(0, 100, ends="(]", usual=(0.2, 5), slip="it multiplies")] | None = None
     dilatancy: Share | None = None
@@ -92,6 +99,8 @@ class Layer(Table):
             raise Fault("must be above 0 in a power law: for ground with no tension, use cohesion = 0", "sigma_t")
         if not self.undrained_strength:
             self.forbid("strength_gradient", because="it adds to an undrained_strength, and this layer has none")
+        if not self.gsi:
+            self.forbid("disturbance", because="this layer has no gsi")
         if self.dilatancy:
             self.forbid("dilation_angle", because="dilatancy is given")
         if not (self.friction_angle or self.c0):
@@ -104,11 +113,16 @@ class Layer(Table):
 class Water(Table):
     depth: Annotated[Quantity, Range(unit="m", usual=(0, 3000), slip="depths are in metres")]
     ru: Annotated[Quantity, Range(0, 1, ends="[)")] | None = None
+    unit_weight: Annotated[Quantity, Range(5, 15, "kN/m³", usual=(9.5, 12.5), slip="fresh water's is 9.81")] | None = (
+        None
+    )
 
 
 class Loads(Table):
     support: Pressure | None = None
     surcharge: Pressure | None = None
+    support_unit_weight: Annotated[Quantity, Range(0, 40, "kN/m³", usual=(9, 23), slip=_IN_KN)] | None = None
+    support_error: Annotated[Quantity, Range(unit="kPa", usual=(0, 200), slip=_IN_KPA)] | None = None
 
 
 class Trough(Table):

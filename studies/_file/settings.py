@@ -12,6 +12,7 @@ from .table import Fault, Table, choice
 
 # EN 1990, Table B2: the least reliability index of each class, by reference period in years.
 RELIABILITY_CLASSES = {"rc1": {50: 3.3, 1: 4.2}, "rc2": {50: 3.8, 1: 4.7}, "rc3": {50: 4.3, 1: 5.2}}
+SERVICEABILITY = {50: 1.5, 1: 2.9}  # Table C2, for a limit whose effects last
 DEFAULT_TARGET = RELIABILITY_CLASSES["rc2"][50]
 
 
@@ -71,6 +72,10 @@ class Analysis(Table):
     def options(self) -> dict[str, Any]:
         """The options that every estimator takes."""
         return {"seed": self.seed, "cov": self.cov, "max_evaluations": self.max_evaluations}
+
+    @property
+    def serviceability_target(self) -> float:
+        return SERVICEABILITY[self.reference_period]
 
     @property
     def target(self) -> float | None:

@@ -23,6 +23,8 @@ _SPELLINGS = {
     "undrained_strength": ("su", "cu", "undrainedshearstrength"),
     "dilatancy": ("eta",),
     "dilation_angle": ("psi",),
+    "sigma_ci": ("ucs",),
+    "disturbance": ("disturbancefactor",),
     "sd": ("std", "stdev", "standarddeviation"),
 }
 

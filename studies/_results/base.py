@@ -64,6 +64,10 @@ class Result(ABC):
         return input_tables(self._problem) if self._problems else []
 
     @property
+    def _name(self) -> str:
+        return self._command
+
+    @property
     def _problem(self) -> Problem:
         return self._problems[0]
 
@@ -75,7 +79,7 @@ class Result(ABC):
     def _record(self) -> Record:
         sources, studies = [each.source for each in self._problems], [each.data for each in self._problems]
         seed = self._problem.settings.seed if self._problems else None
-        return Record(self._command, sources, _strict(studies), seed, _strict(self._options), versions())
+        return Record(self._name, sources, _strict(studies), seed, _strict(self._options), versions())
 
     @cached_property
     def _page(self) -> Page:
@@ -88,7 +92,7 @@ class Result(ABC):
         """What `--json` prints. A figure that does not exist, or is infinite, is None."""
         whole = {
             "format": FORMAT,
-            "command": self._command,
+            "command": self._name,
             "title": self.title,
             "verdict": self.verdict,
             **self._answers(),

@@ -36,12 +36,34 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
         for name, c in checks.items()
         if c.max_settlement is not None
     ]
+    wedges = [
+        (
+            name,
+            *(
+                c.details[key]
+                for key in ("earth_pressure", "water_pressure", "daub_support", "dip", "stability_number")
+            ),
+        )
+        for name, c in checks.items()
+        if "daub_support" in c.details
+    ]
+    lifts = [
+        (name, c.details["greatest_support"], c.details["daub_greatest_support"], c.support)
+        for name, c in checks.items()
+        if "greatest_support" in c.details
+    ]
+    parts = dict.fromkeys(
+        ("earth (kPa)", "water (kPa)", "with DAUB's factors (kPa)", "dip (degrees)", "stability number"), ".1f"
+    )
+    limits = dict.fromkeys(("greatest (kPa)", "with DAUB's factor (kPa)", "support (kPa)"), ".1f")
     formulas = [(name, c.margin) for name, c in checks.items() if c.mechanism == "formula"]
     pressures = {"required (kPa)": ".1f", "low bound (kPa)": ".1f", "support (kPa)": ".1f", "safety factor": ".2f"}
     sizes = {"height from base (m)": ".2f", "width (m)": ".2f", "weight (kN/m; kN in 3D)": ",.0f"}
     movements = {"settlement (mm)": ".1f", "slope": ".3g", "limit (m)": ".3g", "slope limit": ".3g"}
     return [
         table("support", "Support at mean values", {"check": "", "mechanism": "", "side": ""} | pressures, collapse),
+        table("wedges", "The wedge at mean values", {"check": ""} | parts, wedges),
+        table("blow-out", "Blow-out at mean values", {"check": ""} | limits, lifts),
         table("blocks", "The ground that moves", {"check": "", "mode": ""} | sizes, blocks),
         table("settlement", "Largest movement of the surface", {"check": ""} | movements, troughs),
         table("margins", "Formulas at mean values", {"check": "", "margin": ".4g"}, formulas),

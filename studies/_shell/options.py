@@ -25,6 +25,10 @@ Out = Annotated[
 Method = Annotated[str | None, typer.Option(help=f"One of {', '.join(METHODS)}.")]
 Target = Annotated[str | None, typer.Option(metavar="BETA", help="A reliability index, or RC1, RC2 or RC3.")]
 VALUES = "VALUES is FIRST:LAST:COUNT, or a list with commas."
+Along = Annotated[
+    Path | None,
+    typer.Option(metavar="TABLE", help="Do so at each station of a drive: a CSV or xlsx file with a chainage column."),
+]
 Seed = Annotated[int | None, typer.Option(help="Results depend on this alone.")]
 Jobs = Annotated[int | None, typer.Option(help="Blocks to run at once. The default is one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's cluster.")]

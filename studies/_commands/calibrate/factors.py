@@ -7,22 +7,33 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
+from tunnelrisk import mechanisms
+
 from ..._analysis.curve import Curve
+from ..._checks.blow_out import DAUB_WEIGHT
 from ..._checks.site import Values
 from ..._checks.support import needed
+from ..._checks.wedge import daub_support
 
 # A resistance is a low fractile divided by its factor. Anything else is multiplied by its factor, and is taken at
 # its mean, but for a surcharge at a high fractile.
 RESISTANCES: tuple[str, ...] = ("cohesion", "friction_angle", "undrained_strength", "c0", "hb_a", "sigma_ci", "support")
-RESISTANCES += ("strength_gradient", "strength_factor")
+RESISTANCES += ("strength_gradient", "strength_factor", "gsi", "mi")
 ACTIONS = ("unit_weight", "surcharge", "model_factor")
 # EN 1997-1, Table A.4. A curved envelope's c0 or A scales its whole strength, as 1.25 on c′ and tan φ′ does.
 EUROCODE_M2 = {"cohesion": 1.25, "friction_angle": 1.25, "undrained_strength": 1.4, "c0": 1.25, "hb_a": 1.25}
 EUROCODE_M2["strength_gradient"] = EUROCODE_M2["undrained_strength"]
 
 
+ROCK_M2 = 1.25  # on every shear strength of rock by GSI, which has no one key that scales them all
+# A factor on a level would depend on its datum, and one on an error of mean zero has no meaning. These are added to.
+MARGINS = dict.fromkeys(("depth", "cover", "thickness", "diameter", "width", "height", "unlined_length"), "m")
+MARGINS["support_error"] = "kPa"
+
+
 def kind(name: str) -> str:
-    return name.rpartition(".")[2]
+    """What inputs share a factor by."""
+    return "water_unit_weight" if name == "water.unit_weight" else name.rpartition(".")[2]
 
 
 @dataclass(frozen=True)
@@ -47,21 +58,52 @@ class Factoring:
         for name, value in design_values.items():
             pair = [self.characteristic[name], value]
             given, wanted = (math.tan(math.radians(x)) for x in pair) if kind(name) == "friction_angle" else pair
-            ratio = wanted / given if given * wanted > 0 else None
+            ratio = wanted / given if given * wanted > 0 and kind(name) not in MARGINS else None
             factors[name] = 1 / ratio if ratio and kind(name) in RESISTANCES else ratio
         return factors
 
-    def support(self, factors: Mapping[str, float]) -> float:
-        """The mean support that a design with these factors, by kind of input, provides. It may be negative."""
+    def margins_to(self, design_values: Values) -> dict[str, float]:
+        """What is added to the characteristic levels, sizes and errors to give these."""
+        return {
+            name: value - self.characteristic[name] for name, value in design_values.items() if kind(name) in MARGINS
+        }
+
+    def by_eurocode(self) -> float:
+        return self.support(EUROCODE_M2, rock=ROCK_M2)
+
+    def by_daub(self) -> float | None:
+        """DAUB's factors on the earth and the water that a face needs, or on the weight that holds a blow-out down."""
+        check, site = self.curve.case.check, self.curve.case.site.at(self.characteristic)
+        if check.is_upper_limit:
+            light = {
+                name: v.quantile(self.fractile)
+                for name, v in self.curve.case.inputs.variables.items()
+                if kind(name) == "unit_weight"
+            }
+            site = self.curve.case.site.at({**self.characteristic, **light})
+            return float(mechanisms.blow_out_limit(site.ground, site.opening, factor=DAUB_WEIGHT))
+        if not check.at_face:
+            return None
+        water = float(mechanisms.wedge(site.ground, site.opening).water)
+        return daub_support(needed(self.curve.solver, site) + site.support_error - water, water)
+
+    def support(
+        self, factors: Mapping[str, float], margins: Mapping[str, float] | None = None, rock: float = 1.0
+    ) -> float:
+        """The mean support of a design with these factors and margins, by kind of input. It may be negative."""
         case, values = self.curve.case, dict(self.characteristic)
+        for name, variable in case.inputs.variables.items():
+            if margins and kind(name) in margins:
+                values[name] = min(max(values[name] + margins[kind(name)], variable.lower), variable.upper)
         for name, value in values.items():
             if (factor := factors.get(kind(name))) and case.site.entries[name].table != "variables":
                 if kind(name) == "friction_angle":
                     values[name] = math.degrees(math.atan(math.tan(math.radians(value)) / factor))
                 else:
                     values[name] = value / factor if kind(name) in RESISTANCES else value * factor
+        factors_by_layer = [rock if layer.gsi else 1.0 for layer in case.site.tables.layers]
         own = case.site.support_name
         allowance = (
             case.inputs.means[own] / values[own] if own and case.inputs.means[own] else factors.get("support", 1.0)
         )
-        return needed(self.curve.solver, case.site.at(values)) * allowance
+        return needed(self.curve.solver, case.site.at(values).weakened(factors_by_layer)) * allowance

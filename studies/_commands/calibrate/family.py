@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,29 +34,42 @@ class Spread:
         return cls(mean, sd, min(betas), max(betas))
 
 
-def best_factors(
-    members: Sequence[Factoring], own: Sequence[Mapping[str, float | None]], weights: Sequence[float], target: float
-) -> dict[str, float]:
-    """The factors, by kind of input, that minimise the weighted mean of (β − target)². No design is below zero."""
+class FactorSet(NamedTuple):
+    """By kind of input."""
+
+    factors: Mapping[str, float]
+    margins: Mapping[str, float]
+
+
+def best_set(
+    members: Sequence[Factoring], own: Sequence[FactorSet], weights: Sequence[float], target: float
+) -> FactorSet:
+    """The set that minimises the weighted mean of (β − target)². `own` are by input. No design is below zero."""
     from scipy.optimize import least_squares
 
-    given: dict[str, list[float]] = {}
-    supported = [factors for member, factors in zip(members, own, strict=True) if member.curve.least(target) > 0]
-    for factors in supported or own:
-        for name, factor in factors.items():
-            if factor and kind(name) in RESISTANCES + ACTIONS:
-                given.setdefault(kind(name), []).append(factor)
-    if not given:
-        raise NoAnswer("no strength, load or support is random, so there is nothing to factor: give one a distribution")
-    start, roots = (
-        np.array([np.log(factors).mean() for factors in given.values()]),
-        np.sqrt(np.divide(weights, sum(weights))),
-    )
-    lines = [_beta_line(member, target) for member in members]
+    factors: dict[str, list[float]] = {}
+    margins: dict[str, list[float]] = {}
+    supported = [each for member, each in zip(members, own, strict=True) if member.curve.least(target) > 0]
+    for each in supported or own:
+        for name, factor in each.factors.items():
+            if kind(name) in RESISTANCES + ACTIONS:
+                factors.setdefault(kind(name), []).append(factor)
+        for name, margin in each.margins.items():
+            margins.setdefault(kind(name), []).append(margin)
+    if not (factors or margins):
+        raise NoAnswer("no strength, load or level is random, so there is nothing to factor: give one a distribution")
+    # The unknowns are logarithms: of each factor, and of each margin over the members' mean one.
+    start = np.array([*(np.log(values).mean() for values in factors.values()), *np.zeros(len(margins))])
+    roots, lines = np.sqrt(np.divide(weights, sum(weights))), [_beta_line(member, target) for member in members]
+
+    def chosen(logarithms: np.ndarray) -> FactorSet:
+        values = dict(zip([*factors, *margins], np.exp(logarithms).tolist(), strict=True))
+        return FactorSet(
+            {key: values[key] for key in factors}, {key: values[key] * float(np.mean(margins[key])) for key in margins}
+        )
 
     def residuals(logarithms: np.ndarray) -> np.ndarray:
-        factors = dict(zip(given, np.exp(logarithms), strict=True))
-        supports = np.maximum([member.support(factors) for member in members], 0)
+        supports = np.maximum([member.support(*chosen(logarithms)) for member in members], 0)
         betas = [np.interp(support, *line) for support, line in zip(supports, lines, strict=True)]
         return np.append(roots * (np.array(betas) - target), PULL * (logarithms - start))
 
@@ -68,7 +82,7 @@ def best_factors(
     found = least_squares(
         residuals, start, slopes, bounds=(start - 1.5, start + 1.5), xtol=1e-3, ftol=1e-4, max_nfev=15
     )
-    return dict(zip(given, np.exp(found.x).tolist(), strict=True))
+    return chosen(found.x)
 
 
 def _beta_line(member: Factoring, target: float) -> tuple[np.ndarray, np.ndarray]:

@@ -13,12 +13,13 @@ from tunnelrisk.reliability import InputError, NoAnswer, Workers, beta_from_pf, 
 
 from ..._analysis.case import distinct
 from ..._analysis.curve import REACH, Curve, curves, target_of
+from ..._analysis.curve import curve as curve_of
 from ..._analysis.grid import Ranges, grid
 from ..._analysis.problem import Problem
 from ..._analysis.study import Source, problem_of
-from ..._checks.support import blow_out, needed
-from .factors import EUROCODE_M2, Factoring
-from .family import best_factors
+from ..._checks.support import needed
+from .factors import Factoring
+from .family import FactorSet, best_set
 from .result import CalibrateResult, Calibration, Design
 
 MOST_MEMBERS = 500
@@ -50,23 +51,34 @@ def calibrate(
     beta, warnings, members, factorings = target_of(given[0])[0], [], [], []
     for (label, problem), weight in zip(family.items(), weights, strict=True):
         warnings += [*problem.warnings, *target_of(problem)[1]]
+        unfactored = [
+            n for n, check in problem.checks.items() if not check.collapse or (n in problem.lifted and len(family) > 1)
+        ]
+        warnings += [f"{name}: takes no factor on strength, and is left out" for name in unfactored]
         for curve in curves(problem, beta, workers).values():
             check = curve.case.check
-            if len(family) == 1 or check.side == "safe" or not check.is_bounded(problem.checks.values()):
+            if len(family) == 1 or check.side != "unsafe" or not check.is_bounded(problem.checks.values()):
                 factorings.append(Factoring(curve, fractile))
                 members.append(_calibrated(factorings[-1], label, weight, beta, workers, warnings))
-    factors = None
+    found, lifts = None, {}
     if len(family) > 1:
-        factors = best_factors(factorings, [m.partial_factors for m in members], [m.weight for m in members], beta)
+        own = [FactorSet({name: f for name, f in m.partial_factors.items() if f}, m.margins) for m in members]
+        found = best_set(factorings, own, [m.weight for m in members], beta)
         members = [
-            replace(m, family=_designed(f.curve, f.support(factors), workers))
+            replace(m, family=_designed(f.curve, f.support(*found), workers))
             for m, f in zip(members, factorings, strict=True)
         ]
+    else:
+        for name, case in next(iter(family.values())).lifted.items():
+            lift = curve_of(case, beta, workers, both=False)
+            lifts[name] = _designed(lift, Factoring(lift, fractile).by_daub() or 0.0, workers)
     return CalibrateResult(
         target=beta,
         fractile=fractile,
         members=members,
-        partial_factors=factors,
+        partial_factors=found.factors if found else None,
+        margins=found.margins if found else None,
+        blow_outs=lifts,
         warnings=distinct(warnings),
         _cores=workers.cores,
         _problems=tuple(given),
@@ -99,7 +111,7 @@ def _calibrated(
         raise InputError(f"{case.where}: no input is random, so there is nothing to calibrate: give one a distribution")
     if math.isinf(support := curve.least(beta)):
         raise NoAnswer(f"{case.where}: no support meets the target, so no factor does")
-    warnings += [*curve.warnings, *blow_out(case.site.mean, support)]
+    warnings += [*curve.warnings, *case.cautions(support)]
     if support <= 0:
         warnings.append(
             f"{case.name}: no support is needed; its factors are those of the pull that would just meet the target"
@@ -127,7 +139,9 @@ def _calibrated(
         characteristic_values=curve.rescaled({name: factoring.characteristic[name] for name in point}, support),
         design_values=curve.rescaled(point, support),
         curve=_beta_curve(curve, factor, beta) if factor else (),
-        eurocode_m2=_designed(curve, factoring.support(EUROCODE_M2), workers),
+        eurocode_m2=_designed(curve, factoring.by_eurocode(), workers),
+        margins=factoring.margins_to(point),
+        daub=None if (daub := factoring.by_daub()) is None else _designed(curve, daub, workers),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
 
@@ -12,8 +12,9 @@ import numpy as np
 from ..._output.picture import Picture
 from ..._output.table import Table, table
 from ..._results.means import DrawnResult
+from ..._results.support import squeezing_in_words
 from . import charts
-from .factors import EUROCODE_M2, kind
+from .factors import EUROCODE_M2, MARGINS, kind
 from .family import Spread
 
 
@@ -31,7 +32,8 @@ class Calibration:
 
     `exact` is the design that meets the target, `safety_factor` its factor on strength at mean values, and
     `partial_factors` what turns `characteristic_values` into its design point, `design_values`. `curve` has rows of
-    safety factor and β. `eurocode_m2` and `family` are the designs by Eurocode 7's set M2 and by the family's set.
+    safety factor and β. `eurocode_m2` and `family` are the designs by Eurocode 7's set M2 and by the family's set,
+    and `daub` is that by DAUB's factors, for a face. A level or a size has no factor, but one of `margins`, in m.
     """
 
     study: str
@@ -46,16 +48,23 @@ class Calibration:
     curve: Sequence[tuple[float, float]]
     eurocode_m2: Design
     family: Design | None = None
+    margins: Mapping[str, float] = field(default_factory=dict)
+    daub: Design | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class CalibrateResult(DrawnResult):
-    """`members` has each check of each study. For a family, `partial_factors` is its one set, by kind of input."""
+    """`members` has each check of each study. For a family, `partial_factors` and `margins` are its one set.
+
+    For one study, `blow_outs` has the greatest support by DAUB's factor, for each blow-out check.
+    """
 
     target: float
     fractile: float
     members: Sequence[Calibration]
     partial_factors: Mapping[str, float] | None
+    margins: Mapping[str, float] | None = None
+    blow_outs: Mapping[str, Design] = field(default_factory=dict)
 
     _command: ClassVar[str] = "calibrate"
 
@@ -75,19 +84,32 @@ class CalibrateResult(DrawnResult):
         return Spread.of([member.eurocode_m2.beta for member in self.members], self._weights)
 
     @property
+    def daub(self) -> Spread | None:
+        """The indices that DAUB's factors give the faces."""
+        faces = [(member.daub.beta, member.weight) for member in self.members if member.daub]
+        return Spread.of(*zip(*faces, strict=True)) if faces else None
+
+    @property
+    def _set(self) -> dict[str, str]:
+        """The family's factors and margins, in words."""
+        factors = {_on(key): f"{factor:.2f}" for key, factor in (self.partial_factors or {}).items()}
+        return factors | {key: f"{margin:+.2f} {MARGINS[key]}" for key, margin in (self.margins or {}).items()}
+
+    @property
     def _weights(self) -> list[float]:
         return [member.weight for member in self.members]
 
     @property
     def verdict(self) -> str:
         m2, worst = self.eurocode_m2, max(self.members, key=lambda member: member.exact.support)
-        if self.partial_factors and (got := self.achieved):
-            factors = ", ".join(f"{factor:.2f} on {_on(key)}" for key, factor in self.partial_factors.items())
+        if got := self.achieved:
+            factors = ", ".join(f"{amount} on {key}" for key, amount in self._set.items())
             text = (
                 f"Factors of {factors} give β from {got.least:.2f} to {got.greatest:.2f} over {len(self.members)} "
                 f"designs, for a target of {self.target:g}. "
                 f"Eurocode 7's set M2 gives {m2.least:.2f} to {m2.greatest:.2f}."
             )
+            text += f" DAUB's factors give {daub.least:.2f} to {daub.greatest:.2f}." if (daub := self.daub) else ""
         elif worst.exact.support <= 0:
             text = f"For β = {self.target:g} no support is needed, so there is no design for factors to give."
         else:
@@ -100,11 +122,16 @@ class CalibrateResult(DrawnResult):
                 f"For β = {self.target:g}, '{worst.check}' needs {worst.exact.support:.1f} kPa, which is {factor}. "
                 f"Eurocode 7's set M2 gives {worst.eurocode_m2.support:.1f} kPa and β = {worst.eurocode_m2.beta:.2f}."
             )
+            if worst.daub:
+                text += f" DAUB's factors give {worst.daub.support:.1f} kPa and β = {worst.daub.beta:.2f}."
+        for name, lift in self.blow_outs.items():
+            text += f" Against '{name}', DAUB's factor allows {lift.support:.1f} kPa, with β = {lift.beta:.2f}."
+        text += "" if self.achieved else squeezing_in_words(self._problem, worst.exact.support)
         unsafe = any(problem.side == "unsafe" for problem in self._problems)
         return text + " This rests on a block mechanism, which errs on the unsafe side." * unsafe
 
     def _label(self, member: Calibration) -> str:
-        return f"{member.study}: {member.check}" if self.partial_factors else member.check
+        return f"{member.study}: {member.check}" if self.achieved else member.check
 
     def _tables(self) -> list[Table]:
         designs, factors, points = [], [], []
@@ -119,28 +146,44 @@ class CalibrateResult(DrawnResult):
                     m.safety_factor,
                     *family,
                     *vars(m.eurocode_m2).values(),
+                    *(vars(m.daub).values() if m.daub else (None, None)),
                 )
             )
             factors += [
-                (self._label(m), name, m.characteristic_values[name], m.design_values[name], factor)
+                (
+                    self._label(m),
+                    name,
+                    m.characteristic_values[name],
+                    m.design_values[name],
+                    factor,
+                    m.margins.get(name),
+                )
                 for name, factor in m.partial_factors.items()
             ]
             points += [(self._label(m), *point) for point in m.curve]
-        sets = [
-            (_on(key), (self.partial_factors or {}).get(key), EUROCODE_M2.get(key, 1.0))
+        sets: list[tuple[Any, ...]] = [
+            (_on(key), (self.partial_factors or {}).get(key), EUROCODE_M2.get(key, 1.0), None)
             for key in self.partial_factors or ()
         ]
+        sets += [(key, None, None, margin) for key, margin in (self.margins or {}).items()]
         spreads = [
             (name, *vars(spread).values())
-            for name, spread in (("calibrated", self.achieved), ("M2", self.eurocode_m2))
+            for name, spread in (("calibrated", self.achieved), ("M2", self.eurocode_m2), ("DAUB", self.daub))
             if spread and sets
         ]
         exact = {"check": "", "side": "", "support (kPa)": ".1f", "β": ".2f", "safety factor": ".2f"}
         others = {"weight": "g", "by the set (kPa)": ".1f", "its β": ".2f", "by M2 (kPa)": ".1f", "M2's β": ".2f"}
-        own = {"check": "", "input": "", "characteristic": ".4g", "design value": ".4g", "factor": ".2f"}
+        others |= {"by DAUB (kPa)": ".1f", "DAUB's β": ".2f"}
+        added = {"margin (m, or kPa)": "+.2f"}
+        own = {"check": "", "input": "", "characteristic": ".4g", "design value": ".4g", "factor": ".2f"} | added
         title = f"Partial factors on the {self.fractile:.3g} fractile of strengths (on tan φ for friction angles)"
         return [
-            table("family", "One set of factors for the family", {"on": "", "calibrated": ".2f", "M2": ".2f"}, sets),
+            table(
+                "family",
+                "One set of factors for the family",
+                {"on": "", "calibrated": ".2f", "M2": ".2f"} | added,
+                sets,
+            ),
             table(
                 "spread",
                 "β achieved",
@@ -159,14 +202,14 @@ class CalibrateResult(DrawnResult):
         ]
 
     def _drawings(self) -> list[Picture]:
-        return [] if self.partial_factors else super()._drawings()  # a family has no one section
+        return [] if self.achieved else super()._drawings()  # a family has no one section
 
     def _charts(self) -> list[Picture]:
         lines = {self._label(member): member.curve for member in self.members if member.curve}
         pictures = [
             Picture("curve", "β against the safety factor", partial(charts.beta_against_factor, lines, self.target))
         ]
-        if self.partial_factors:
+        if self.achieved:
             rows = {self._label(m): (m.family.beta, m.eurocode_m2.beta) for m in self.members if m.family}
             pictures.append(Picture("spread", "β achieved by each design", partial(charts.achieved, rows, self.target)))
         return pictures
@@ -178,11 +221,13 @@ class CalibrateResult(DrawnResult):
         ]
         checks = {member["check"]: member for member in reversed(members)}
         family = None
-        if self.partial_factors and self.achieved:
+        if self.achieved:
             family = {
                 "partial_factors": self.partial_factors,
                 "beta": vars(self.achieved),
                 "eurocode_m2_beta": vars(self.eurocode_m2),
+                "margins": self.margins,
+                "daub_beta": vars(self.daub) if self.daub else None,
                 "members": members,
             }
             for name in checks:
@@ -193,7 +238,13 @@ class CalibrateResult(DrawnResult):
                     else None
                 )
                 checks[name] = {"safety_factor": mean, "partial_factors": self.partial_factors}
-        return {"target_beta": self.target, "fractile": self.fractile, "checks": checks, "family": family}
+        return {
+            "target_beta": self.target,
+            "fractile": self.fractile,
+            "checks": checks,
+            "family": family,
+            "blow_outs": {name: vars(lift) for name, lift in self.blow_outs.items()},
+        }
 
 
 def _on(key: str) -> str:

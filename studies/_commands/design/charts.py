@@ -19,12 +19,26 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def fragility(supports: Array, curves: Mapping[str, Array], target: float, designed: float | None) -> Figure:
+def fragility(
+    supports: Array,
+    curves: Mapping[str, Array],
+    target: float,
+    designed: float | None,
+    window: tuple[float, float] | None = None,
+) -> Figure:
     figure, axes = new_chart(4)
+    rises = any(pf[-1] > pf[0] for pf in curves.values())
     for name, pf in curves.items():
-        axes.plot(supports, np.where(pf > 0, pf, np.nan), label=as_text(name), ls=":" if name == SYSTEM else "-")
+        axes.plot(
+            supports,
+            np.where(pf > 0, pf, np.nan),
+            label="either" if name == SYSTEM and rises else as_text(name),
+            ls=":" if name == SYSTEM else "-",
+        )
     axes.axhline(pf_from_beta(target), **TARGET, label=f"target, β = {target:g}")
-    if designed is not None:
+    if window:
+        axes.axvspan(*window, color="C2", alpha=0.15, lw=0, label=f"window, {window[0]:.1f} to {window[1]:.1f} kPa")
+    elif designed is not None:
         axes.plot(designed, pf_from_beta(target), "o", color="black", label=f"{designed:.1f} kPa")
     floor = max(
         min(pf[-1] for pf in curves.values()), max(pf[-1] for pf in curves.values()) / 3, pf_from_beta(target + 4)
@@ -32,8 +46,8 @@ def fragility(supports: Array, curves: Mapping[str, Array], target: float, desig
     axes.set(
         yscale="log",
         ylim=(min(floor, pf_from_beta(target) / 30), 1.5),
-        xlabel="support (kPa)",
-        ylabel="probability of collapse",
+        xlabel="support at the axis (kPa)",
+        ylabel="probability of failure" if rises else "probability of collapse",
     )
     legend(axes)
     return figure

@@ -3,49 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
-from tunnelrisk.reliability import Estimate, SystemEstimate, beta_from_pf
+from tunnelrisk.reliability import Estimate, SystemEstimate
 
 from ..._checks.site import Array
-from ..._file.settings import Risk
 from ..._output.picture import Picture
 from ..._output.table import SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult
+from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
 from . import charts
-
-
-@dataclass(frozen=True)
-class CheckDesign:
-    """The least support in kPa for one check alone, with its 95% interval. None if no support meets the target.
-
-    `support_low` is that by the unsafe-side bound, for a check that has two.
-    """
-
-    support: float | None
-    interval: tuple[float, float] | None
-    side: str | None
-    evaluations: int
-    support_low: float | None = None
-
-
-@dataclass(frozen=True)
-class LeastCost:
-    """The support that minimises support × its cost + pf × the cost of collapse."""
-
-    support: float
-    pf: float
-    expected_cost: float
-
-    @property
-    def beta(self) -> float:
-        return beta_from_pf(self.pf)
+from .figures import Best, CheckDesign, LeastCost, Serviceability, expected_costs
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -58,6 +32,10 @@ class DesignResult(DrawnResult):
 
     With finite element bounds, `support_low` is the same by the unsafe-side ones, and the two are rounded outward
     to what their difference supports. `reason` says why no support will do.
+
+    With a blow-out check, `window` holds the least and the greatest support at which the whole system meets the target.
+    If there is none, `support` is None too, and `best` has the support that comes nearest. `serviceability` holds the
+    limits on settlement, which no support changes.
     """
 
     target: float
@@ -72,6 +50,9 @@ class DesignResult(DrawnResult):
     least_cost: LeastCost | None
     support_low: float | None = None
     reason: str | None = None
+    window: tuple[float, float] | None = None
+    best: Best | None = None
+    serviceability: Mapping[str, Serviceability] = field(default_factory=dict)
 
     _command: ClassVar[str] = "design"
 
@@ -83,37 +64,76 @@ class DesignResult(DrawnResult):
     @property
     def verdict(self) -> str:
         if self.support is None or self.confirmed is None or self.interval is None:
-            why = f"by the check '{self.governing}', {self.reason}."
-            if self.support_low is None:
-                return f"No support can give β = {self.target:g}: {why}"
-            return (
-                f"No support is shown to give β = {self.target:g}: on the safe side, {why} The unsafe-side bound "
-                f"would do with {self.support_low:g} kPa, so the bounds cannot decide."
-            )
-        if self.support == 0:
-            text = f"No support is needed for β = {self.target:g}: without any, pf is {figure(self.confirmed)}."
-        elif self.support_low is not None:
-            text = (
-                f"A support of {self.support:g} kPa gives β = {self.target:g}, governed by '{self.governing}'; an "
-                f"independent estimate finds pf = {figure(self.confirmed)}. By the unsafe-side bound, no less than "
-                f"{self.support_low:g} kPa will do."
-            )
+            text = self._no_window(self.best) if self.best else self._no_support()
         else:
-            text = (
-                f"A support of {self.support:.1f} kPa ({self.interval[0]:.1f} to {self.interval[1]:.1f}) gives "
-                f"β = {self.target:g}, governed by '{self.governing}'; an independent estimate finds pf = "
-                f"{figure(self.confirmed)}."
-            )
-        if self._problem.side == "unsafe":
-            text += " This rests on a block mechanism, which errs on the unsafe side: do not build to it."
-        if self.blow_out:
-            text += " It exceeds the overburden at the crown, so as a pressure it risks a blow-out."
-        if cheapest := self.least_cost:
-            text += f" A support of {cheapest.support:.1f} kPa has the least expected cost "
-            text += f"({cheapest.expected_cost:,.6g}), with pf = {probability(cheapest.pf)}"
-            cheaper = cheapest.support < self.support
-            text += ", which misses the target: keep to the first." if cheaper else ", so the larger support pays."
+            text = self._found(self.support, self.interval, self.confirmed) + self._reservations()
+            text += self._cheapest(self.least_cost, self.support) if self.least_cost else ""
+        for name, limit in self.serviceability.items():
+            outcome = {True: "is met", False: "is not met", None: "is too close to tell"}[limit.met]
+            text += f" The limit of '{name}' {outcome}: it is exceeded with probability {figure(limit.estimate)}, "
+            text += f"against a target of β = {limit.target:g}."
         return text
+
+    def _no_window(self, best: Best) -> str:
+        shown = "There is no window" if self.support_low is None else "No window is shown"
+        text = f"{shown} for β = {self.target:g}: {self.reason}."
+        if best.pf > 0.5:
+            return f"{text} Under any support it is likelier to fail than to hold."
+        text += f" The best that can be had is β = {best.beta:.2f}, at {best.support:g} kPa."
+        return text + " The unsafe-side bound has one, so the bounds cannot decide." * (self.support_low is not None)
+
+    def _no_support(self) -> str:
+        why = f"by the check '{self.governing}', {self.reason}."
+        if self.support_low is None:
+            return f"No support can give β = {self.target:g}: {why}"
+        return (
+            f"No support is shown to give β = {self.target:g}: on the safe side, {why} The unsafe-side bound "
+            f"would do with {self.support_low:g} kPa, so the bounds cannot decide."
+        )
+
+    def _found(self, support: float, interval: tuple[float, float], confirmed: SystemEstimate) -> str:
+        bracketed, pf = self.support_low is not None, figure(confirmed)
+        amount = f"{support:g} kPa" if bracketed else f"{support:.1f} kPa ({interval[0]:.1f} to {interval[1]:.1f})"
+        if self.blow_out:
+            return (
+                f"No design is shown: β = {self.target:g} against collapse takes {amount}, by '{self.governing}'. "
+                "That exceeds the overburden at the crown, so it risks a blow-out. Add a blow-out check, or go deeper."
+            )
+        if self.window:
+            text = (
+                f"The window for β = {self.target:g} is {support:.1f} to {self.window[1]:.1f} kPa at the axis, between "
+                f"collapse ('{self.governing}') and a blow-out; at its foot an independent estimate finds pf = {pf}."
+            )
+        elif support == 0:
+            return f"No support is needed for β = {self.target:g}: without any, pf is {pf}."
+        else:
+            text = f"A support of {amount} gives β = {self.target:g}, governed by '{self.governing}'; an "
+            text += f"independent estimate finds pf = {pf}."
+        return text + (
+            f" By the unsafe-side bound, no less than {self.support_low:g} kPa will do." if self.support_low else ""
+        )
+
+    def _reservations(self) -> str:
+        sides = {
+            "unsafe": " This rests on a block mechanism, which errs on the unsafe side: do not build to it.",
+            None: " This rests on the wedge, which may err on either side.",
+        }
+        return squeezing_in_words(self._problem, self.support) + sides.get(self._problem.side, "")
+
+    @staticmethod
+    def _cheapest(cheapest: LeastCost, support: float) -> str:
+        text = f" A support of {cheapest.support:.1f} kPa has the least expected cost "
+        text += f"({cheapest.expected_cost:,.6g}), with pf = {probability(cheapest.pf)}"
+        cheaper = cheapest.support < support
+        return text + (", which misses the target: keep to the first." if cheaper else ", so the larger support pays.")
+
+    @property
+    def _ends(self) -> dict[str, float | None]:
+        return {
+            "least": self.support,
+            "greatest": self.window[1] if self.window else None,
+            "best": self.best.support if self.best else None,
+        }
 
     @property
     def _costs(self) -> Array | None:
@@ -121,9 +141,11 @@ class DesignResult(DrawnResult):
         return expected_costs(risk, self.fragility["support"], self.fragility[SYSTEM]) if risk else None
 
     def _tables(self) -> list[Table]:
+        lifted = self._problem.lifted
         rows = [
             (
                 name,
+                ("greatest" if name in lifted else "least") if lifted else None,
                 check.side,
                 "none will do" if check.support is None else check.support,
                 *(check.interval or (None, None)),
@@ -135,8 +157,8 @@ class DesignResult(DrawnResult):
         ]
         if len(rows) > 1 and self.confirmed and self.interval:
             figures = self.support, *self.interval, self.support_low, self.confirmed.pf
-            rows.append((SYSTEM, self._problem.side, *figures, None))
-        columns = {"check": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
+            rows.append((SYSTEM, "least" if lifted else None, self._problem.side, *figures, None))
+        columns = {"check": "", "limit": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
         curve = {"support (kPa)": self.fragility["support"]} | {
             f"pf, {k}": v for k, v in self.fragility.items() if k != "support"
         }
@@ -145,10 +167,11 @@ class DesignResult(DrawnResult):
         return [
             table(
                 "supports",
-                f"Least support for β = {self.target:g}",
+                f"{'Limits on the' if lifted else 'Least'} support for β = {self.target:g}",
                 columns | {"low bound (kPa)": ".1f", "pf at the design": "p", "solves": ",d"},
                 rows,
             ),
+            pressure_table(self._problem, self._ends),
             design_point_table(self._problem, self.estimates, self.support),
             table("fragility", "Fragility", dict.fromkeys(curve, ".4g"), points, in_terminal=False),
         ]
@@ -162,8 +185,9 @@ class DesignResult(DrawnResult):
                 for name, pf in self.fragility.items()
                 if name in self.checks or (name == SYSTEM and len(self.checks) > 1)
             }
-            draw = partial(charts.fragility, supports, shown, self.target, self.support)
-            pictures.append(Picture("fragility", "Probability of collapse against support", draw))
+            event = "collapse" + " and of blow-out" * bool(self._problem.lifted)
+            draw = partial(charts.fragility, supports, shown, self.target, self.support, self.window)
+            pictures.append(Picture("fragility", f"Probability of {event} against support", draw))
         if self.least_cost and costs is not None and (risk := self._problem.risk):
             draw = partial(
                 charts.expected_cost,
@@ -182,6 +206,14 @@ class DesignResult(DrawnResult):
         return {
             "support": self.support,
             "support_low": self.support_low,
+            "window": self.window,
+            "best": self.best and vars(self.best) | {"beta": self.best.beta},
+            "pressures": {end: pressures(self._problem, support) for end, support in self._ends.items()},
+            "squeezing": squeezing(self._problem, self.support),
+            "serviceability": {
+                name: as_dict(limit.estimate) | {"target_beta": limit.target, "met": limit.met}
+                for name, limit in self.serviceability.items()
+            },
             "reason": self.reason,
             "interval": self.interval,
             "beta": self.beta,
@@ -203,7 +235,3 @@ class DesignResult(DrawnResult):
             },
             "least_cost": cheapest and vars(cheapest) | {"beta": cheapest.beta},
         }
-
-
-def expected_costs(risk: Risk, supports: Array, pf: Array) -> Array:
-    return risk.support_cost * supports + risk.collapse_cost * pf

@@ -14,6 +14,7 @@ from ..._output.table import SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult, solved_tables
+from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -41,8 +42,20 @@ class RunResult(DrawnResult):
         return self._problem.side
 
     @property
+    def _support(self) -> float | None:
+        """The least that any check is given, at its mean."""
+        cases = (self._problem.supported or self._problem.lifted).values()
+        return min((case.site.mean.support for case in cases), default=None)
+
+    @property
+    def _blow_out(self) -> bool:
+        return any(case.risks_blow_out(case.site.mean.support) for case in self._problem.supported.values())
+
+    @property
     def verdict(self) -> str:
-        sentences = [self._collapse(self.system)] if self.system else []
+        sentences = (
+            [self._collapse(self.system) + squeezing_in_words(self._problem, self._support)] if self.system else []
+        )
         for name, found in self.checks.items():
             if not self._kinds[name].collapse:
                 sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
@@ -51,12 +64,16 @@ class RunResult(DrawnResult):
     def _collapse(self, system: SystemEstimate) -> str:
         if not self._problem.inputs.dimension:
             return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
-        text = f"The probability of {'collapse' if self._side else 'failure'} is {figure(system)}"
+        event = "collapse" if self._problem.supported else ""
+        event = " or ".join(filter(None, [event, "blow-out" * bool(self._problem.lifted)])) or "failure"
+        text = f"The probability of {event} is {figure(system)}"
         if self._side == "unsafe":
             text += ", which rests on a block mechanism and so errs on the unsafe side"
         elif self.system_low:
             text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
         target = self._problem.settings.target
+        if self._blow_out and (target is None or system.beta >= target):
+            return f"{text}. But the support exceeds the overburden at the crown: a blow-out is not counted in that."
         if target is None:
             return f"{text}."
         low, high = system.interval or (system.pf, system.pf)
@@ -73,6 +90,8 @@ class RunResult(DrawnResult):
             return f"{text}. That is within the target of β = {target:g}, but unconfirmed: see the warnings."
         if self._side == "unsafe":
             return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
+        if self._problem.supported and self._side is None:
+            return f"{text}. By the wedge, which may err on either side, it meets the target of β = {target:g}."
         return f"{text}. It meets the target of β = {target:g}."
 
     def _labelled(self) -> list[tuple[str, str | None, Estimate]]:
@@ -109,6 +128,7 @@ class RunResult(DrawnResult):
                 {"check": "", "share": ".0%"},
                 [*shares.items()],
             ),
+            pressure_table(self._problem, {"as given": self._support}),
             design_point_table(self._problem, self.checks),
             table(
                 "sobol",
@@ -146,7 +166,14 @@ class RunResult(DrawnResult):
                 "side": self._side,
             }
             system |= {"pf_low": self.system_low.pf} if self.system_low else {}
-        return {"checks": checks, "system": system, "target_beta": self._problem.settings.target}
+        return {
+            "checks": checks,
+            "system": system,
+            "target_beta": self._problem.settings.target,
+            "pressures": pressures(self._problem, self._support),
+            "blow_out": self._blow_out,
+            "squeezing": squeezing(self._problem, self._support),
+        }
 
 
 def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:

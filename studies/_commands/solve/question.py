@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from tunnelrisk.reliability import Workers
+
 from ..._analysis.case import distinct
 from ..._analysis.study import Source, problem_of
 from .result import SolveResult
@@ -12,10 +14,10 @@ if TYPE_CHECKING:
     pass
 
 
-def solve(study: Source) -> SolveResult:
+def solve(study: Source, *, workers: Workers | None = None) -> SolveResult:
     """The required support, safety factor or settlement of each check, with every input at its mean."""
     problem = problem_of(study)
-    found = {name: case.solve() for name, case in problem.cases.items()}
+    found = {name: case.solve(cores=(workers or Workers(None)).cores) for name, case in problem.cases.items()}
     checks = {name: each.solved for name, each in found.items()}
     warnings = distinct(problem.warnings, *(check.warnings for check in checks.values()))
     return SolveResult(checks=checks, warnings=warnings, _at_means=found, _problems=(problem,))

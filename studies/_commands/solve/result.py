@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
 from ..._checks.base import AtMeans, Solved
+from ..._checks.support import pressure_in_words
 from ..._output.picture import Picture
 from ..._output.table import Table
 from ..._results.base import Result
 from ..._results.means import mechanism_pictures, solved_tables
+from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -21,29 +24,54 @@ class SolveResult(Result):
     _command: ClassVar[str] = "solve"
 
     @property
+    def _needs(self) -> dict[str, float]:
+        return {name: c.required_support for name, c in self.checks.items() if c.required_support is not None}
+
+    @property
+    def _limits(self) -> dict[str, float]:
+        return {name: c.details["greatest_support"] for name, c in self.checks.items() if name in self._problem.lifted}
+
+    @property
+    def _blow_out(self) -> bool:
+        return any(
+            math.isfinite(need) and self._problem.cases[name].risks_blow_out(need) for name, need in self._needs.items()
+        )
+
+    @property
     def verdict(self) -> str:
-        needs = {name: c.required_support for name, c in self.checks.items() if c.required_support is not None}
-        short = [name for name, check in self.checks.items() if check.margin is not None and check.margin < 0]
-        sentences = []
+        needs, limits, text = self._needs, self._limits, ""
         if needs:
-            name = max(needs, key=lambda name: needs[name])
-            if needs[name] == float("inf"):
-                return f"At mean values, no uniform pressure can be shown to hold the opening (check '{name}')."
+            name = max(needs, key=needs.__getitem__)
+            if math.isinf(needs[name]):
+                kind = pressure_in_words(self._problem.cases[name].site.mean)
+                return f"At mean values, no {kind} can be shown to hold the opening (check '{name}')."
             amount = f"{needs[name]:.1f} kPa of support" if needs[name] > 0 else "no support"
-            side = self.checks[name].side
-            sentences.append(f"At mean values the tunnel needs {amount}, by '{name}', which errs on the {side} side.")
-        if short:
-            sentences.append(f"As it stands it fails {', '.join(map(repr, short))}.")
-        return " ".join(sentences) or "At mean values every check holds."
+            side = f"errs on the {self.checks[name].side} side" if self.checks[name].side else "may err on either side"
+            text = f"At mean values the tunnel needs {amount}, by '{name}', which {side}."
+            text += squeezing_in_words(self._problem, needs[name])
+            text += " That exceeds the overburden at the crown, so it risks a blow-out." * self._blow_out
+        if limits:
+            greatest = min(limits.values())
+            closed = ", so there is no window" * (greatest < max(needs.values(), default=0))
+            text += f" The cover lifts at {greatest:.1f} kPa{closed}."
+        if short := [name for name, check in self.checks.items() if check.margin is not None and check.margin < 0]:
+            text += f" As it stands it fails {', '.join(map(repr, short))}."
+        return text.strip() or "At mean values every check holds."
 
     def _tables(self) -> list[Table]:
-        return solved_tables(self.checks)
+        supports = {f"least, by {name}": need for name, need in self._needs.items()}
+        supports |= {f"greatest, by {name}": limit for name, limit in self._limits.items()}
+        return [*solved_tables(self.checks), pressure_table(self._problem, supports)]
 
     def _drawings(self) -> list[Picture]:
         return mechanism_pictures(self._at_means)
 
     def _answers(self) -> dict[str, Any]:
-        return {"checks": {name: _as_dict(check) for name, check in self.checks.items()}}
+        checks = {name: _as_dict(check) for name, check in self.checks.items()}
+        for name, support in (self._needs | self._limits).items():
+            checks[name]["pressures"] = pressures(self._problem, support)
+        squeezed = squeezing(self._problem, max(self._needs.values(), default=None))
+        return {"checks": checks, "blow_out": self._blow_out, "squeezing": squeezed}
 
 
 def _as_dict(check: Solved) -> dict[str, Any]:

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
+from tunnelrisk.reliability import InputError, NoAnswer, Workers
 
-from tunnelrisk.reliability import NoAnswer, Workers
-
+from ..._analysis import batch
 from ..._analysis.case import distinct
 from ..._analysis.grid import Ranges, grid
 from ..._analysis.probabilities import probabilities
@@ -48,10 +46,16 @@ def sweep(
     except Fault as fault:
         raise problem.refusal(fault) from None
     points = grid(problem, vary)
-    tasks = [partial(_packed, member, of) for _, member in points]
+    tasks = [partial(_supports if of == "support" else _betas, member) for _, member in points]
     keys = [member.fingerprint("sweep", of) for _, member in points]
     cost = sum(check.seconds for check in problem.checks.values()) if of == "support" else math.inf
-    found = [_unpacked(packed) for packed in workers.map(tasks, name="points", keys=keys, cost=cost)]
+    outcomes = batch.answers(tasks, keys, workers, name="points", cost=cost)
+    for outcome in outcomes:
+        if isinstance(outcome, InputError):
+            raise outcome
+    found: list[tuple[dict[str, Any], Sequence[str]]] = [
+        ({}, [f"no answer: {each}"]) if isinstance(each, NoAnswer) else each for each in outcomes
+    ]
     notes = [
         f"at {', '.join(f'{key} = {value:g}' for key, value in point.items())}: {text}"
         for (point, _), (_, texts) in zip(points, found, strict=True)
@@ -72,31 +76,15 @@ def sweep(
     )
 
 
-def _packed(problem: Problem, of: str) -> np.ndarray | NoAnswer:
-    """One point's answers and warnings, as the bytes that a checkpoint keeps.
-
-    A refusal is not kept, as its cause may pass, such as a want of memory.
-    """
-    try:
-        outcome = (_supports if of == "support" else _betas)(problem)
-    except NoAnswer as refusal:
-        return NoAnswer(str(refusal))  # without the traceback, which would hold on to the point's samples
-    return np.frombuffer(json.dumps(outcome).encode(), np.uint8)
-
-
-def _unpacked(packed: np.ndarray | NoAnswer) -> tuple[dict[str, Any], Sequence[str]]:
-    return ({}, [f"no answer: {packed}"]) if isinstance(packed, NoAnswer) else json.loads(packed.tobytes())
-
-
 def _supports(problem: Problem) -> tuple[dict[str, Any], Sequence[str]]:
     answers: dict[str, Any] = {}
     warnings = list(problem.warnings)
     for case in problem.cases.values():
         solved = case.solve(brief=True, cores=1).solved
         keys = ("required_support", "required_support_low", "max_settlement")
-        figures = {key: value for key in keys if (value := getattr(solved, key)) is not None} or {
-            "margin": solved.margin
-        }
+        figures = {key: value for key in keys if (value := getattr(solved, key)) is not None}
+        figures |= {key: value for key, value in solved.details.items() if key in ("daub_support", "greatest_support")}
+        figures = figures or {"margin": solved.margin}
         answers |= {f"{case.name}.{key}": value for key, value in figures.items()}
         warnings += solved.warnings
     return answers, warnings

@@ -6,9 +6,9 @@ import itertools
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from tunnelrisk.reliability import InputError
 
@@ -27,6 +27,17 @@ NO_HEADER = (
 )
 
 Row = tuple[int, list[Cell]]
+
+
+class Headings(NamedTuple):
+    """How a kind of table is known: its columns from a row of cells, if those are its headings; and two refusals."""
+
+    columns: Callable[[Sequence[Cell]], list[Column] | None]
+    missing: str
+    on_several_sheets: str
+
+
+TESTS = Headings(as_header, NO_HEADER, "has tests on several sheets: choose one of {} with --sheet")
 
 
 @dataclass(frozen=True)
@@ -54,11 +65,11 @@ def _under_banners(columns: list[Column], above: list[Cell]) -> list[Column]:
     return found
 
 
-def _sheet(lab: Lab, rows: Iterable[Row], delimiter: str, title: str = "") -> Sheet | None:
+def _sheet(lab: Lab, headings: Headings, rows: Iterable[Row], delimiter: str, title: str = "") -> Sheet | None:
     remaining = iter(rows)
     above: list[Cell] = []
     for _, cells in itertools.islice(remaining, HEADER_WITHIN):
-        if columns := as_header(cells):
+        if columns := headings.columns(cells):
             columns = _under_banners(columns, above)
             body = list(
                 itertools.islice((row for row in remaining if any(str(cell).strip() for cell in row[1])), MOST_ROWS + 1)
@@ -86,10 +97,10 @@ def _delimited(text: str, delimiter: str) -> Iterator[Row]:
         yield reader.line_num, [*cells]
 
 
-def from_text(lab: Lab, text: str) -> Sheet:
+def from_text(lab: Lab, text: str, headings: Headings = TESTS) -> Sheet:
     try:
         for delimiter in "\t;,|":
-            if (sheet := _sheet(lab, _delimited(text, delimiter), delimiter)) and len(sheet.columns) > 1:
+            if (sheet := _sheet(lab, headings, _delimited(text, delimiter), delimiter)) and len(sheet.columns) > 1:
                 return sheet
     except csv.Error as error:
         raise lab.refusal(f"is not a table ({error}): check its quotes") from None
@@ -97,7 +108,7 @@ def from_text(lab: Lab, text: str) -> Sheet:
     # Headings may hold single spaces where wider gaps part the columns; a unit in brackets stays with its name.
     for gap in (r"\s{2,}|\t", r"\s+(?![\s(\[])"):
         rows = ((number, [*re.split(gap, line.strip().lstrip("#").strip())]) for number, line in enumerate(lines, 1))
-        if (sheet := _sheet(lab, rows, " ")) and len(sheet.columns) > 1:
+        if (sheet := _sheet(lab, headings, rows, " ")) and len(sheet.columns) > 1:
             split: list[Row] = [
                 (number, cells if len(cells) == len(sheet.columns) else [*lines[number - 1].split()])
                 for number, cells in sheet.rows
@@ -106,12 +117,12 @@ def from_text(lab: Lab, text: str) -> Sheet:
                 sheet,
                 rows=[(n, [lines[n - 1]] if lines[n - 1].lstrip().startswith("#") else cells) for n, cells in split],
             )
-    if sheet := _sheet(lab, ((number, [line.strip('" ')]) for number, line in enumerate(lines, 1)), ";"):
+    if sheet := _sheet(lab, headings, ((number, [line.strip('" ')]) for number, line in enumerate(lines, 1)), ";"):
         return sheet
-    raise lab.refusal(NO_HEADER)
+    raise lab.refusal(headings.missing)
 
 
-def from_workbook(lab: Lab, raw: bytes, name: str | None) -> Sheet:
+def from_workbook(lab: Lab, raw: bytes, name: str | None, headings: Headings = TESTS) -> Sheet:
     import openpyxl
 
     def rows(sheet: Any) -> Iterator[Row]:
@@ -131,7 +142,9 @@ def from_workbook(lab: Lab, raw: bytes, name: str | None) -> Sheet:
                 for each in book.worksheets
                 if name is None or each.title.strip().casefold() == name.strip().casefold()
             ]
-            found = {each.title: sheet for each in chosen if (sheet := _sheet(lab, rows(each), "", each.title))}
+            found = {
+                each.title: sheet for each in chosen if (sheet := _sheet(lab, headings, rows(each), "", each.title))
+            }
     except InputError:
         raise
     except Exception as error:  # openpyxl raises whatever its XML and ZIP readers do
@@ -139,7 +152,5 @@ def from_workbook(lab: Lab, raw: bytes, name: str | None) -> Sheet:
     if not chosen:
         raise lab.refusal(f"has no sheet '{name}': choose from {', '.join(book.sheetnames)}")
     if len(found) != 1:
-        raise lab.refusal(
-            f"has tests on several sheets: choose one of {', '.join(found)} with --sheet" if found else NO_HEADER
-        )
+        raise lab.refusal(headings.on_several_sheets.format(", ".join(found)) if found else headings.missing)
     return next(iter(found.values()))

@@ -1,0 +1,1 @@
+"""`--along`: another command's question, at each station of a drive."""

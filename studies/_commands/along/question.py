@@ -1,0 +1,117 @@
+"""The function behind `--along`."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from tunnelrisk.reliability import InputError, NoAnswer, Workers
+
+from ..._analysis import batch
+from ..._analysis.case import distinct
+from ..._analysis.problem import Problem
+from ..._analysis.study import Source, Study, problem_of
+from ..._file.overrides import key_path, with_means, without_layers
+from ..._file.table import Fault
+from ..._results.base import Result
+from .result import ANSWERED, FAILED, AlongResult
+from .section import section_at
+from .table import Station, read_stations
+
+QUESTIONS = ("solve", "run", "design")
+SHOWN_WARNINGS, SHOWN_CHAINAGES = 20, 5
+_THICKNESS = (("layers", "thickness"), ("layers", "thickness", "mean"))
+COMMON_KEYS = ("format", "command", "title", "seed", "versions", "options", "study")  # which stand once, at the top
+
+
+def along(
+    question: Callable[..., Result],
+    study: Source,
+    table: str | os.PathLike[str],
+    *,
+    target: float | str | None = None,
+    method: str | None = None,
+    seed: int | None = None,
+    sobol: bool = False,
+    workers: Workers | None = None,
+) -> AlongResult:
+    """`solve`, `run` or `design` at each station of a CSV or xlsx table: `along(design, "river.toml", "river.csv")`.
+
+    The table has a `chainage` column, and one for each key that changes. A station that fails loses no other.
+    """
+    if (command := getattr(question, "__name__", None)) not in QUESTIONS or (sobol and command != "run"):
+        raise InputError("along takes studies.solve, studies.run or studies.design, and only run takes sobol")
+    problem, workers = problem_of(study, target_beta=target, method=method, seed=seed), workers or Workers(None)
+    stations, notes = read_stations(Path(table), problem)
+    problems = [_problem_at(problem, station) for station in stations]
+    sound = [each for each in problems if isinstance(each, Problem)]
+    tasks = [partial(_answer, question, each.data, each.source, {"sobol": True} if sobol else {}) for each in sound]
+    keys = [each.fingerprint("along", command, sobol) for each in sound]
+    cost = sum(check.seconds for check in problem.checks.values()) if command == "solve" else math.inf
+    found = iter(batch.answers(tasks, keys, workers, name="stations", cost=cost))
+    outcomes = [next(found) if isinstance(each, Problem) else each for each in problems]
+    if all(isinstance(outcome, Exception) for outcome in outcomes):
+        raise type(outcomes[0])(f"{table}: no station has an answer; line {stations[0].line}: {outcomes[0]}")
+    rows = [_row(Path(table), station, outcome) for station, outcome in zip(stations, outcomes, strict=True)]
+    return AlongResult(
+        question=str(command),
+        stations=rows,
+        warnings=distinct(problem.warnings, notes, _gathered(rows, problem.warnings)),
+        _sections=[
+            section_at(station, each)
+            for station, each in zip(stations, problems, strict=True)
+            if isinstance(each, Problem) and each.document.tunnel
+        ],
+        _problems=(problem,),
+        _options={"along": str(table), "sobol": sobol},
+    )
+
+
+def _problem_at(problem: Problem, station: Station) -> Problem | InputError:
+    """A layer of no thickness is not there."""
+    paths = {key: key_path(problem.data, key) for key, value in station.values.items() if value == 0}
+    thinned = {key: int(path[1]) - 1 for key, path in paths.items() if path[:1] + path[2:] in _THICKNESS}
+    try:
+        data = with_means(problem.data, {key: value for key, value in station.values.items() if key not in thinned})
+        return problem.holding(without_layers(data, thinned.values()) if thinned else data)
+    except Fault as fault:
+        return problem.refusal(fault)
+    except InputError as error:
+        return error
+
+
+def _answer(question: Callable[..., Result], data: Mapping[str, Any], source: str, options: Mapping[str, Any]) -> Any:
+    try:
+        whole = question(Study(data, source), workers=Workers(1), **options).to_dict()
+    except (InputError, NoAnswer):
+        raise
+    except Exception as error:  # even a fault of ours at one station must lose no other
+        raise NoAnswer(f"the analysis raised {type(error).__name__}: {error}") from error
+    return {key: value for key, value in whole.items() if key not in COMMON_KEYS}
+
+
+def _row(table: Path, station: Station, outcome: Any) -> dict[str, Any]:
+    row = {"chainage": station.chainage, "values": dict(station.values)}
+    if isinstance(outcome, Exception):
+        return row | {"status": FAILED, "error": f"{table.name}, line {station.line}: {outcome}"}
+    return row | {"status": ANSWERED, "error": None} | outcome
+
+
+def _gathered(rows: Sequence[Mapping[str, Any]], known: Collection[str]) -> list[str]:
+    """Each warning once, with the stations that gave it. Failures come first, and are never left out."""
+    places: dict[str, list[str]] = {}
+    for row in rows:
+        for text in row.get("warnings", ()):
+            if text not in known:
+                places.setdefault(text, []).append(f"{row['chainage']:.10g}")
+    failures = [f"at {row['chainage']:.10g} there is no answer: {row['error']}" for row in rows if row["error"]]
+    texts = [
+        f"at {', '.join(at[:SHOWN_CHAINAGES])}{f' and {len(at) - SHOWN_CHAINAGES} more' * (len(at) > SHOWN_CHAINAGES)}: {text}"
+        for text, at in places.items()
+    ]
+    more = [f"{len(texts) - SHOWN_WARNINGS} more warnings at single stations are in the JSON"]
+    return [*failures, *texts[:SHOWN_WARNINGS], *more * (len(texts) > SHOWN_WARNINGS)]
