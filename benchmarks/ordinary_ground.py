@@ -14,14 +14,15 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from common import at_most, report
-from ordinary import ordinary_study
+from ordinary import ordinary_study, plain_study
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Workers, beta_from_pf, survey
 from tunnelrisk.studies._analysis.study import problem_of
 from tunnelrisk.studies._checks.support import limit_state
 
-FIRST_SEED, SOLVES, DESIGNS, SAMPLED = 1000, 300, 40, 10
+FIRST_SEED, SOLVES, DESIGNS = 2000, 300, 40
+FIRST_SAMPLED, SAMPLED = 1000, 10
 SAMPLES, WIDE_SHARE, WIDE_SD = 500, 0.2, 1.6
 
 
@@ -62,7 +63,8 @@ def design():
         statuses = ", ".join(one.status for one in found.estimates.values())
         # That no support will do is an answer only if the kinematic bound shows it.
         good = found.support is not None or found.support_low is None
-        return good, f"{found.support_low} to {found.support} kPa {statuses}"
+        window = found.window or (found.best and f"no window, best β = {found.best.beta:.2f}") or ""
+        return good, f"{found.support_low} to {found.support} kPa {statuses} {window}"
 
     times = each("design", range(FIRST_SEED, FIRST_SEED + DESIGNS), work)
     at_most("Its median time", statistics.median(times), 30, " s")
@@ -100,9 +102,9 @@ def sampled_beta(study, support, rng):
 
 def sampling():
     """The first designs that need a support, on a mesh for a gap of 50%."""
-    errors, seed = [], FIRST_SEED
+    errors, seed = [], FIRST_SAMPLED
     while len(errors) < SAMPLED:
-        study, seed = studies.load(ordinary_study(seed), {"checks.ground.gap": 0.5}), seed + 1
+        study, seed = studies.load(plain_study(seed), {"checks.ground.gap": 0.5}), seed + 1
         if (found := studies.design(study)).support:
             beta, error = sampled_beta(study, found.support, np.random.default_rng(seed))
             errors.append(abs(found.beta - beta))

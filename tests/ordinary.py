@@ -53,8 +53,8 @@ RANKS = {"fill": 0, "marl": 2, "rock": 3} | dict.fromkeys(
 )
 
 
-def ordinary_study(seed):
-    """The tables of a study file, with no support."""
+def plain_study(seed):
+    """The tables of a study file for one uniform pressure, which is not given."""
     rng = np.random.default_rng([seed, 11])
     height, shape = round(rng.uniform(2.5, 15), 1), str(rng.choice(["circle", "circle", "ellipse", "rectangle"]))
     sizes = {"diameter": height} if shape == "circle" else {"height": height}
@@ -93,4 +93,33 @@ def ordinary_study(seed):
     if pairs:
         between = [[f"{name}.cohesion", f"{name}.friction_angle"] for name in pairs]
         study["correlations"] = [{"between": pair, "pearson": -0.4} for pair in between]
+    return study
+
+
+def ordinary_study(seed):
+    """The same, with a machine and its slurry or paste, a horseshoe, an unlined length, or rock by GSI."""
+    study, rng = plain_study(seed), np.random.default_rng([seed, 14])
+    tunnel, check, loads = study["tunnel"], study["checks"]["ground"], study.get("loads", {})
+    if tunnel["shape"] != "circle" and rng.random() < 0.5:
+        tunnel["shape"] = "horseshoe"
+    for layer in study["layers"]:
+        if "hb_a" in layer and rng.random() < 0.7:
+            del layer["hb_a"], layer["hb_b"], layer["sigma_t"]
+            layer["gsi"] = {"distribution": "normal", "mean": round(rng.uniform(18, 55)), "sd": 3}
+            layer["mi"] = scattered("lognormal", rng.uniform(5, 20), 0.15)
+            layer |= {"disturbance": round(rng.uniform(0, 0.8), 1)} if rng.random() < 0.4 else {}
+    if "water" in study and rng.random() < 0.3:
+        study["water"]["unit_weight"] = round(rng.uniform(9.9, 10.3), 2)
+    if rng.random() < 0.5:
+        weight = rng.uniform(10.5, 16)
+        loads["support_unit_weight"] = scattered("normal", weight, 0.03) if rng.random() < 0.4 else round(weight, 1)
+        loads["support_error"] = {"distribution": "normal", "mean": 0, "sd": 5 if weight < 13 else 15}
+        study["loads"] = loads
+        study["checks"]["lift"] = {"mechanism": "blow-out"}
+    if check["mechanism"] == "face-fe":
+        if rng.random() < 0.35:
+            length = rng.uniform(0.5, 6)
+            check["unlined_length"] = scattered("lognormal", length, 0.15) if rng.random() < 0.3 else round(length, 1)
+        if rng.random() < 0.3:
+            study["checks"]["wedge"] = {"mechanism": "wedge"}
     return study

@@ -39,7 +39,7 @@ from .._site.strata import (
 
 SHALLOW_COVER = 2.0  # in face heights: up to it the whole overburden bears on the wedge, and beyond it a silo's
 LATERAL_RATIO = 0.8  # K1, in the silo. Sources put it between Ka and 1
-SCAN_CELLS, GOLDEN_STEPS = 18, 30  # over the slip plane's dip; they leave it within 1e-7 radians
+SCAN_CELLS, GOLDEN_STEPS = 9, 18  # over the slip plane's dip; they leave it within 1e-4 radians
 GOLDEN = (3 - math.sqrt(5)) / 2
 
 # Rows of the kernel's output.
@@ -81,7 +81,8 @@ class Face(NamedTuple):
 
     unit_weight: float
     cohesion: float
-    phi: float
+    friction: float  # tan φ
+    k2: float
     undrained: bool
 
 
@@ -108,7 +109,8 @@ def _face(strata: Array, crown: float, height: float) -> Face:
             total, effective = total + share * strata[k, GAMMA], effective + share * strata[k, GAMMA_EFF]
             cohesion, phi = cohesion + share * chord.cohesion, phi + share * math.atan(chord.friction)
             undrained = undrained and strata[k, B] == 0
-    return Face(total if undrained else effective, cohesion, phi, undrained)
+    k2 = (1 - math.sin(phi) + math.tan(math.pi / 4 - phi / 2) ** 2) / 2
+    return Face(total if undrained else effective, cohesion, math.tan(phi), k2, undrained)
 
 
 @kernel
@@ -130,17 +132,16 @@ def _silo(strata: Array, crown: float, surcharge: float, radius: float, ratio: f
 def _earth(strata: Array, table: Array, i: int, ratio: float, face: Face, theta: float) -> float:
     """E over the face's area."""
     width, d, crown, surcharge = table[WIDTH, i], table[HEIGHT, i], table[COVER, i], table[SURCHARGE, i]
-    k, length = stratum_above(strata, crown), d / math.tan(theta)
+    sine, cosine = math.sin(theta), math.cos(theta)
+    k, length = stratum_above(strata, crown), d * cosine / sine
     sv = surcharge + effective_stress(strata, k, crown)
     if crown > SHALLOW_COVER * d:
         sv = _silo(strata, crown, surcharge, width * length / (2 * (width + length)), ratio)
     sv = sv + total_stress(strata, k, crown) - effective_stress(strata, k, crown) if face.undrained else max(sv, 0.0)
-    friction, sine, cosine = math.tan(face.phi), math.sin(theta), math.cos(theta)
-    k2 = (1 - math.sin(face.phi) + math.tan(math.pi / 4 - face.phi / 2) ** 2) / 2
     load = (face.unit_weight * d / 2 + sv) * width * length  # G + P
-    side = (face.cohesion + k2 * friction * (sv + face.unit_weight * d / 3)) * d * length / 2  # T
-    force = load * (sine - cosine * friction) - 2 * side - face.cohesion * width * d / sine
-    return force / (cosine + sine * friction) / (width * d)
+    side = (face.cohesion + face.k2 * face.friction * (sv + face.unit_weight * d / 3)) * d * length / 2  # T
+    force = load * (sine - cosine * face.friction) - 2 * side - face.cohesion * width * d / sine
+    return force / (cosine + sine * face.friction) / (width * d)
 
 
 @entry("wedge")

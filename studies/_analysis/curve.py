@@ -19,6 +19,7 @@ from .case import Case
 from .problem import Problem
 
 REACH = 1.2  # how far past its target a curve is used
+REMOTE = 9.0  # an index, by the curve carried on straight, at which no method would find a failure
 
 
 @dataclass(frozen=True)
@@ -65,11 +66,22 @@ class Curve:
         return Part(limit_state(self.case.site, self.solver, support), self.case.inputs, self.estimate(support))
 
     def afresh(self, support: float, workers: Workers) -> Part:
-        """An estimate under a support that rests on solves of its own. The curve only guides it."""
+        """An estimate under a support that rests on solves of its own. The curve only guides it.
+
+        A cheap check that is far from failing keeps the curve's ceiling, which a long count would not better.
+        """
+        if not self.solver.nearby and self._is_remote(support):
+            return self.part(support)
         state = limit_state(self.case.site, self.solver, support)
         state = replace(state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.estimate(support))
         with self.case.named():
             return Part(state, self.case.inputs, self.case.estimate(state, workers, seed_offset=1))
+
+    def _is_remote(self, support: float) -> bool:
+        beta = self.fragility.beta
+        near, far = (self.fragility.capacity(beta + step) for step in (0, REACH))
+        beyond = (self.solver.sense * support - near) * REACH > (REMOTE - beta) * (far - near)
+        return near < far and beyond and not self.pf(support)
 
     def rescaled(self, values: Mapping[str, float], support: float) -> dict[str, float]:
         """Values of the inputs, with that of a random support moved from the study's mean to a designed one."""

@@ -29,6 +29,7 @@ FINEST_GAP = 0.005
 # For a mesh that many samples share, if no gap is set. Under water 5% of the support can be several sds of it, so a
 # small mesh is refined further; in stiff clay it can be a sliver of one sd, and is not worth a large mesh.
 HELD_TRIANGLES = (1200, 4500)
+SLURRY_TRIANGLES = (1200, 10_000)  # likewise at mean values, where a slurry does little but balance the water
 LARGEST_FACTOR = 10
 FACTOR_TOLERANCE, LONGEST_FACTOR_STEP, MOST_FACTOR_STEPS = 2e-3, 0.3, 16  # in its logarithm
 
@@ -52,7 +53,8 @@ class FiniteElementCheck(SupportCheck):
         return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
     def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
-        bounds = self.bounds(site, cores)
+        sharp = site.opening.support_unit_weight and "gap" not in self.model_fields_set
+        bounds = self.bounds(site, cores, **({"triangles": SLURRY_TRIANGLES} if sharp else {}))
         high, low = factored(site, np.array([bounds.static.required_support, bounds.kinematic.required_support]))
         factor, warnings = (None, []) if brief else self.factor_and_warnings(site, cores)
         solved = Solved(

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from ordinary import ordinary_study, scattered
+from ordinary import ordinary_study, plain_study, scattered
 from scipy import optimize, stats
 
 from tunnelrisk import mechanisms, studies
@@ -42,7 +42,7 @@ def test_solve_brackets_made_up_ground(seed):
 
 @pytest.mark.parametrize("seed", [3, 4])
 def test_design_brackets_made_up_ground_and_rounds_outward(seed):
-    found = studies.design(studies.load(ordinary_study(seed), {"checks.ground.gap": 0.2}), workers=Workers(1))
+    found = studies.design(studies.load(plain_study(seed), {"checks.ground.gap": 0.2}), workers=Workers(1))
     exact = np.interp(found.target, -stats.norm.ppf(found.fragility["ground"]), found.fragility["support"])
     assert 0.75 * found.support < found.support_low < exact <= 1.002 * found.support and found.beta > found.target - 0.1
     assert round(found.support, 1) == found.support and found.to_dict()["support_low"] == found.support_low
@@ -59,8 +59,8 @@ def test_weak_clay_is_found_though_the_mean_does_not_slope_towards_it():
     result, [case] = studies.run(study, workers=Workers(1)), problem_of(study).cases.values()
 
     def low_bound(su):
-        ground = case.ground({**case.means, "clay.undrained_strength": su})
-        return mechanisms.face_fe(ground, case.opening(case.means), gap=0.15, jobs=1).kinematic.required_support
+        site = case.site.at({**case.inputs.means, "clay.undrained_strength": su})
+        return mechanisms.face_fe(site.ground, site.opening, gap=0.15, jobs=1).kinematic.required_support
 
     strengths = [result.low["ground"].design_point["clay.undrained_strength"] * share for share in (0.9, 1.1)]
     assert low_bound(strengths[0]) > 230 > low_bound(strengths[1])

@@ -18,12 +18,12 @@ from ..._analysis.study import Source, Study, problem_of
 from ..._file.overrides import key_path, with_means, without_layers
 from ..._file.table import Fault
 from ..._results.base import Result
-from .result import ANSWERED, FAILED, AlongResult
+from .result import ANSWERED, FAILED, AlongResult, listed
 from .section import section_at
 from .table import Station, read_stations
 
 QUESTIONS = ("solve", "run", "design")
-SHOWN_WARNINGS, SHOWN_CHAINAGES = 20, 5
+SHOWN_WARNINGS = 20
 _THICKNESS = (("layers", "thickness"), ("layers", "thickness", "mean"))
 COMMON_KEYS = ("format", "command", "title", "seed", "versions", "options", "study")  # which stand once, at the top
 
@@ -103,15 +103,12 @@ def _row(table: Path, station: Station, outcome: Any) -> dict[str, Any]:
 
 def _gathered(rows: Sequence[Mapping[str, Any]], known: Collection[str]) -> list[str]:
     """Each warning once, with the stations that gave it. Failures come first, and are never left out."""
-    places: dict[str, list[str]] = {}
+    places: dict[str, list[float]] = {}
     for row in rows:
         for text in row.get("warnings", ()):
             if text not in known:
-                places.setdefault(text, []).append(f"{row['chainage']:.10g}")
+                places.setdefault(text, []).append(row["chainage"])
     failures = [f"at {row['chainage']:.10g} there is no answer: {row['error']}" for row in rows if row["error"]]
-    texts = [
-        f"at {', '.join(at[:SHOWN_CHAINAGES])}{f' and {len(at) - SHOWN_CHAINAGES} more' * (len(at) > SHOWN_CHAINAGES)}: {text}"
-        for text, at in places.items()
-    ]
+    texts = [f"at {listed(at)}: {text}" for text, at in places.items()]
     more = [f"{len(texts) - SHOWN_WARNINGS} more warnings at single stations are in the JSON"]
     return [*failures, *texts[:SHOWN_WARNINGS], *more * (len(texts) > SHOWN_WARNINGS)]

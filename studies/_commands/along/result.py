@@ -75,10 +75,7 @@ class AlongResult(Result):
     def verdict(self) -> str:
         count, sentences = len(self.stations), []
         for note, at in self._noted.items():
-            listed = ", ".join(f"{chainage:.10g}" for chainage in at[:SHOWN_CHAINAGES]) + ", …" * (
-                len(at) > SHOWN_CHAINAGES
-            )
-            sentences.append(f"{_IN_WORDS[note]} at {len(at)} of {count} stations ({listed}).")
+            sentences.append(f"{_IN_WORDS[note]} at {len(at)} of {count} stations ({listed(at)}).")
         sides = {"unsafe": "This rests on a block mechanism, which errs on the unsafe side: do not build to it."}
         sides[""] = "This rests on the wedge, which may err on either side." * bool(self._problem.supported)
         return " ".join(filter(None, [*sentences, self._range(), sides.get(self._problem.side or "")]))
@@ -236,3 +233,8 @@ def _of_design(row: Mapping[str, Any]) -> Figures:
         )
     greatest, crown = row["window"] and row["window"][1], _to_crown(row["pressures"]["least"])
     return Figures(row["support"], row["support_low"], greatest, beta=row["beta"], crown=crown, notes=notes)
+
+
+def listed(chainages: Sequence[float]) -> str:
+    more = f" and {len(chainages) - SHOWN_CHAINAGES} more" * (len(chainages) > SHOWN_CHAINAGES)
+    return ", ".join(f"{chainage:.10g}" for chainage in chainages[:SHOWN_CHAINAGES]) + more

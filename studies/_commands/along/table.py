@@ -73,7 +73,8 @@ def read_stations(path: Path, problem: Problem) -> tuple[list[Station], list[str
         raise file.refusal(str(fault), column=str(fault.path[0])) from None
     figures = ((line, _cell(cells, each.column)) for line, cells in rows for each in meanings)
     mark = numbers.decimal_mark(file, figures, point_is_usual=sheet.delimiter != ";")
-    stations, lines = [_station(file, meanings, line, cells, mark) for line, cells in rows], {}
+    stations = [_station(file, meanings, line, cells, mark) for line, cells in rows]
+    lines: dict[float, int] = {}
     for station in stations:
         if (first := lines.setdefault(station.chainage, station.line)) != station.line:
             raise file.refusal(f"repeats that of line {first}: remove one row, or move it", station.line, CHAINAGE)

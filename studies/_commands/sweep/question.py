@@ -54,7 +54,7 @@ def sweep(
         if isinstance(outcome, InputError):
             raise outcome
     found: list[tuple[dict[str, Any], Sequence[str]]] = [
-        ({}, [f"no answer: {each}"]) if isinstance(each, NoAnswer) else each for each in outcomes
+        ({}, [f"no answer: {each}"]) if isinstance(each, Exception) else each for each in outcomes
     ]
     notes = [
         f"at {', '.join(f'{key} = {value:g}' for key, value in point.items())}: {text}"
