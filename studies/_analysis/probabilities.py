@@ -40,6 +40,10 @@ def probabilities(problem: Problem, workers: Workers) -> Probabilities:
         cases |= finer
         parts |= {name: _bounds(case, workers) for name, case in finer.items()}
         system, system_low = _systems(problem, parts, workers)
+    if system_low and problem.sideless:  # they counted above, as no finer mesh could lessen what they ask
+        system_low = _systems(problem, {name: parts[name] for name in parts if name not in problem.sideless}, workers)[
+            1
+        ]
     warnings = [*problem.warnings, *narrowing.warnings]
     for name, case in cases.items():
         warnings += [f"{part.limit_state.name}: {text}" for part in parts[name] for text in part.estimate.warnings]

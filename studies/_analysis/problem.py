@@ -67,6 +67,11 @@ class Problem:
         """The cases that too much support fails."""
         return self._pressed(upper=True)
 
+    @property
+    def sideless(self) -> list[str]:
+        """The checks of collapse that are on neither side, and so can be no part of an unsafe-side bound."""
+        return [name for name, case in self.supported.items() if case.check.side is None]
+
     def _pressed(self, *, upper: bool) -> dict[str, Case[SupportCheck]]:
         cases = self.cases.items()
         return {

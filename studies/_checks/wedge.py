@@ -49,7 +49,10 @@ class Wedge(SupportCheck):
         unbounded = ['the wedge may err on either side. For a safe-side figure, add a check with mechanism = "face-fe"']
         curved = ["a curved envelope counts by its chord, from no stress to the effective overburden"]
         has_curve = any(layer.envelope not in ("mohr_coulomb", "undrained") for layer in tables.layers)
-        return unbounded * (not self.is_bounded(others)) + curved * has_curve
+        bounded = [
+            "it counts in the system, and in clay may ask more than the safe-side bound: if so, you may remove it"
+        ]
+        return (bounded if self.is_bounded(others) else unbounded) + curved * has_curve
 
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:
         return [_solver(site.mean)]

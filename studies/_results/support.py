@@ -9,7 +9,7 @@ from tunnelrisk import mechanisms
 
 from .._analysis.problem import Problem
 from .._checks.site import Site
-from .._output.table import Table, table
+from .._output.table import SYSTEM, Table, table
 
 
 def pressures(problem: Problem, support: float | None) -> dict[str, float] | None:
@@ -53,3 +53,7 @@ def squeezing_in_words(problem: Problem, support: float | None) -> str:
 
 def _site(problem: Problem) -> Site | None:
     return next((case.site.mean for case in (problem.supported | problem.lifted).values()), None)
+
+
+def system_label(problem: Problem) -> str:
+    return "any failure" if problem.lifted else SYSTEM

@@ -142,3 +142,11 @@ def test_the_wedge_gives_the_stability_number_of_clay():
 def test_a_new_key_in_the_wrong_place_is_refused_with_its_remedy(changes, words):
     with pytest.raises(InputError, match=words):
         studies.load(RIVER, changes)
+
+
+def test_a_wedge_that_asks_more_than_the_bounds_counts_on_the_safe_side_only():
+    bounded = studies.load(CLAY, {"checks.bounds": {"mechanism": "face-fe", "gap": 0.3}, "tunnel.cover": 12})
+    found = design(study=bounded)
+    assert found.governing == "face" and found.support_low < found.checks["bounds"].support < found.support
+    result = studies.run(bounded.changed({"loads.support": found.checks["bounds"].support}), workers=Workers(1))
+    assert result.system_low.pf == result.low["bounds"].pf < 1e-3 < result.checks["face"].pf <= result.system.pf

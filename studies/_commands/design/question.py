@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 from tunnelrisk.reliability import Estimate, Workers
 
@@ -36,16 +37,7 @@ def design(
     beta, assumed = target_of(problem)
     system, low, narrowed = both_systems(problem, beta, workers)
     warnings = [*problem.warnings, *assumed, *(text for curve in system.curves.values() for text in curve.warnings)]
-    window, window_low = system.window, low.window if low else None
-    least_low = None if low is None else window_low.least if window_low else math.inf
-    step = (
-        step_for(window.least, least_low, window.greatest - window.least) if window else step_for(math.inf, least_low)
-    )
-    if (
-        window and least_low is not None and least_low > window.least
-    ):  # by sampling error, where the gap is next to none
-        warnings += reasons.out_of_order(window.least, least_low)
-        window = window._replace(least=least_low) if window_low else None
+    window, support_low, step, doubts = _bracketed(system, low)
     found = least_confirmed(problem, system, window, step, workers) if window else None
     interval, ends, best, cheapest, charted, governing = None, None, None, None, system, system.governing
     if window and found:
@@ -53,23 +45,23 @@ def design(
         if system.lifts:
             ends = (
                 found.support,
-                greatest_confirmed(problem, system, Window(found.support, window.greatest), step, workers),
+                greatest_confirmed(problem, system, window._replace(least=found.support), step, workers),
             )
-        warnings += [f"{governing.case.name}: {text}" for text in found.parts[governing.case.name].estimate.warnings]
-        warnings += [*reasons.generous(system, found), *governing.case.cautions(found.support)]
+        doubts += [f"{governing.case.name}: {text}" for text in found.parts[governing.case.name].estimate.warnings]
+        doubts += [*reasons.generous(system, found), *governing.case.cautions(found.support)]
         if problem.risk:
             cheapest, charted = least_cost(problem, problem.risk, system, workers)
-            warnings += governing.case.cautions(cheapest.support)
+            doubts += governing.case.cautions(cheapest.support)
     elif system.lifts:
         safest = afresh(problem, system, round(system.safest(), 1), workers)
         best = Best(safest.support, safest.estimate.pf)
-        warnings += [f"{name}: {text}" for name, part in safest.parts.items() for text in part.estimate.warnings]
+        doubts += [f"{name}: {text}" for name, part in safest.parts.items() for text in part.estimate.warnings]
     supports, serviceability = charted.supports(), _serviceability(problem, workers)
-    warnings += [f"{name}: {text}" for name, each in serviceability.items() for text in each.estimate.warnings]
+    doubts += [f"{name}: {text}" for name, each in serviceability.items() for text in each.estimate.warnings]
     return DesignResult(
         target=beta,
         support=found.support if found else None,
-        support_low=None if least_low is None else rounded(least_low, step, math.floor),
+        support_low=support_low,
         window=ends,
         best=best,
         reason=None if found else reasons.reason(system, low, workers),
@@ -86,10 +78,28 @@ def design(
             SYSTEM: charted.pf(supports),
         },
         least_cost=cheapest,
-        warnings=distinct(warnings, narrowed),
+        warnings=distinct(warnings, doubts, narrowed),
         _cores=workers.cores,
         _problems=(problem,),
     )
+
+
+class _Bracketed(NamedTuple):
+    window: Window | None
+    support_low: float | None
+    step: float | None
+    warnings: list[str]
+
+
+def _bracketed(system: System, low: System | None) -> _Bracketed:
+    """The safe-side window, which starts no lower than the other. That can happen by sampling error alone."""
+    if low is None:
+        return _Bracketed(system.window, None, None, [])
+    least, greatest = system.window or (math.inf, math.inf)
+    least_low = low.window.least if low.window else math.inf
+    step = step_for(least, least_low, math.inf if math.isinf(greatest) else greatest - least)
+    window = Window(max(least, least_low), greatest) if system.window and low.window else None
+    return _Bracketed(window, rounded(least_low, step, math.floor), step, reasons.out_of_order(least, least_low))
 
 
 def _interval(curve: Curve, beta: float, support: float, shift: float = 0.0) -> tuple[float, float]:

@@ -25,7 +25,8 @@ def out_of_order(high: float, low: float) -> list[str]:
 def reason(system: System, low: System | None, workers: Workers) -> str:
     """Why no support will do: by the unsafe-side bound if that shows it, as only then is it certain."""
     if system.lifts and math.isfinite(system.least):
-        needs = f"collapse needs {max(system.least, 0):.1f} kPa, and a blow-out allows {system.greatest:.1f}"
+        needs = f"'{system.governing.case.name}' needs {max(system.least, 0):.1f} kPa, "
+        needs += f"and a blow-out allows {system.greatest:.1f}"
         return needs + ", but together they fail too often" * (max(system.least, 0) <= system.greatest)
     curve = (low if low and math.isinf(low.least) else system).governing
     if curve.fragility.capacity(system.beta) <= curve.ceiling or math.isinf(curve.ceiling):

@@ -17,7 +17,7 @@ from ..._output.table import SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult
-from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
+from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 from . import charts
 from .figures import Best, CheckDesign, LeastCost, Serviceability, expected_costs
 
@@ -157,7 +157,7 @@ class DesignResult(DrawnResult):
         ]
         if len(rows) > 1 and self.confirmed and self.interval:
             figures = self.support, *self.interval, self.support_low, self.confirmed.pf
-            rows.append((SYSTEM, "least" if lifted else None, self._problem.side, *figures, None))
+            rows.append((system_label(self._problem), "least" if lifted else None, self._problem.side, *figures, None))
         columns = {"check": "", "limit": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
         curve = {"support (kPa)": self.fragility["support"]} | {
             f"pf, {k}": v for k, v in self.fragility.items() if k != "support"

@@ -10,11 +10,11 @@ from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate,
 
 from ..._checks.base import Check
 from ..._output.picture import Picture
-from ..._output.table import SYSTEM, Table, probability, table
+from ..._output.table import Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult, solved_tables
-from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
+from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -112,7 +112,7 @@ class RunResult(DrawnResult):
         shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
         if self.system and shares:
             ends = self.system.interval or (None, None)
-            rows.append((SYSTEM, self._side, *_cells(self.system), *ends, None, None))
+            rows.append((system_label(self._problem), self._side, *_cells(self.system), *ends, None, None))
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
         variances = [
             (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
@@ -124,7 +124,7 @@ class RunResult(DrawnResult):
             table("probabilities", "Probability of failure", columns | {"solves": ",d", "status": ""}, rows),
             table(
                 "shares",
-                "Share of collapses in which each check fails",
+                "Share of failures in which each check fails",
                 {"check": "", "share": ".0%"},
                 [*shares.items()],
             ),
