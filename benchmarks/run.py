@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 USUAL = ("end_to_end", "roof", "face", "parallel", "scaling", "sizes", "engine", "bounds")
-LONG = ("face_optimum", "block_table", "ordinary_ground", "subset_coverage")  # run when named, or with `all`
+LONG = ("drive", "face_optimum", "block_table", "ordinary_ground", "subset_coverage")  # run when named, or with `all`
 
 
 def main():
