@@ -41,6 +41,12 @@ def test_each_guides_commands_work(cli, guide, expected):
     assert expected in " ".join(printed.split())
 
 
+def test_the_river_guide_ends_in_its_decision(cli):
+    lines = "".join(blocks(ROOT / "docs/guides/river.md", "sh")).splitlines()
+    *_, solved, scoured = (cli(*shlex.split(line)[1:]) for line in lines)
+    assert "with DAUB's factors" in solved.out and "no window" in scoured.out.splitlines()[1].lower()
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_python_examples_run_as_a_plain_script(python, page):
     script = "\n".join(blocks(ROOT / page, "python"))

@@ -12,6 +12,7 @@ import numpy as np
 
 from tunnelrisk.reliability import Status, beta_from_pf, pf_from_beta
 
+from ..._analysis.curve import target_of
 from ..._checks.site import Array
 from ..._output.picture import Picture
 from ..._output.table import Table, probability, table
@@ -91,7 +92,7 @@ class AlongResult(Result):
             )
         if not (needs := [max(f.least, 0) for _, f in rows if f.least is not None]):
             return ""
-        basis = "At mean values" if self.question == "solve" else "For the target"
+        basis = "At mean values" if self.question == "solve" else f"For β = {target_of(self._problem)[0]:g}"
         text = f"{basis}, {len(needs)} of {len(rows)} stations need from {min(needs):.1f} to {max(needs):.1f} kPa."
         widths = [
             (f.greatest - f.least, at)
@@ -113,7 +114,7 @@ class AlongResult(Result):
     def _tables(self) -> list[Table]:
         rows = []
         for row, f in zip(self.stations, self._figures, strict=True):
-            crown = [None if end is None or not f.crown else end + f.crown for end in (f.least, f.greatest)]
+            crown = [None if end is None or not f.crown else round(end + f.crown, 9) for end in (f.least, f.greatest)]
             rows.append(
                 (
                     row["chainage"],
