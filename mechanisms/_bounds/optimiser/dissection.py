@@ -11,11 +11,19 @@ LEAF = 4  # triangles: below this, a front's overhead costs more than its zeros
 DIRECTIONS = 6  # in which a part is tried for its shortest cut
 
 
-class Tree(NamedTuple):
-    """Parts of the mesh, each after its two halves. Equations go by their `rank` in the order of elimination.
+class Parts(NamedTuple):
+    """Parts of a mesh, each after its two `halves`. Part k holds the cells `order[first[k]:last[k]]`."""
 
-    Part k holds the triangles `order[first[k]:last[k]]`. Its front holds the ranks `members[starts[k]:starts[k + 1]]`,
-    of which it eliminates the first `pivots[k]`.
+    order: Indices
+    first: Indices
+    last: Indices
+    halves: Indices
+
+
+class Tree(NamedTuple):
+    """`Parts` with their fronts. Equations go by their `rank` in the order of elimination.
+
+    Part k's front holds the ranks `members[starts[k]:starts[k + 1]]`, of which it eliminates the first `pivots[k]`.
     """
 
     order: Indices
@@ -28,12 +36,16 @@ class Tree(NamedTuple):
     pivots: Indices
 
 
-def dissect(mesh: Mesh, rows: Indices) -> Tree:
-    """`rows` has the equations that each triangle takes part in, and -1 for those that are left out."""
+def halved(mesh: Mesh) -> Parts:
     centres = mesh.corners.mean(axis=1)
     angles = np.pi * (np.arange(DIRECTIONS) + 0.01) / DIRECTIONS
     along = np.outer(np.cos(angles), centres[:, 0]) + np.outer(np.sin(angles), centres[:, 1])
-    order, first, last, halves = _halved(np.argsort(along, axis=1, kind="stable"), mesh.neighbours)
+    return Parts(*_halved(np.argsort(along, axis=1, kind="stable"), mesh.neighbours))
+
+
+def dissect(parts: Parts, rows: Indices) -> Tree:
+    """`rows` has the equations that each cell takes part in, and -1 for those that are left out."""
+    order, first, last, halves = parts
     owners = _owners(order, first, last, halves, rows, int(rows.max()) + 1)
     rank = np.empty_like(owners)
     rank[np.argsort(owners, kind="stable")] = np.arange(len(owners))
@@ -100,7 +112,7 @@ def _halved(sorted_along: Indices, neighbours: Indices) -> tuple[Indices, Indice
 
 @entry("finite element")
 def _owners(order: Indices, first: Indices, last: Indices, halves: Indices, rows: Indices, count: int) -> Indices:
-    """For each equation, the smallest part that holds all of its triangles."""
+    """For each equation, the smallest part that holds all of its cells."""
     lowest, highest, owners = np.full(count, len(order)), np.zeros(count, np.int64), np.zeros(count, np.int64)
     for place in range(len(order)):
         for row in rows[order[place]]:
@@ -128,13 +140,13 @@ def _fronts(
     starts, members, end = np.zeros(len(first) + 1, np.int64), np.empty(deepest * ranks.size, np.int64), 0
     for k in range(len(first)):
         if halves[2 * k] < 0:
-            for triangle in order[first[k] : last[k]]:
-                for rank in ranks[triangle]:
+            for cell in order[first[k] : last[k]]:
+                for rank in ranks[cell]:
                     end = _inserted(members, starts[k], end, rank)
         else:
-            for half in halves[2 * k : 2 * k + 2]:
-                for rank in members[starts[half] + pivots[half] : starts[half + 1]]:
-                    end = _inserted(members, starts[k], end, rank)
+            left, right = halves[2 * k], halves[2 * k + 1]
+            ours = members[starts[left] + pivots[left] : starts[left + 1]]
+            end += _merged(members[end:], ours, members[starts[right] + pivots[right] : starts[right + 1]])
         starts[k + 1] = end
     return starts, members[:end]
 
@@ -151,3 +163,14 @@ def _inserted(members: Indices, start: int, end: int, rank: int) -> int:
         members[later] = members[later - 1]
     members[place] = rank
     return end + 1
+
+
+@kernel
+def _merged(target: Indices, one: Indices, other: Indices) -> int:
+    """Write the union of two sorted sets of ranks, and return its size."""
+    i, j, size = 0, 0, 0
+    while i < len(one) or j < len(other):
+        rank = one[i] if j == len(other) or (i < len(one) and one[i] < other[j]) else other[j]
+        i, j = i + (i < len(one) and one[i] == rank), j + (j < len(other) and other[j] == rank)
+        target[size], size = rank, size + 1
+    return size

@@ -12,11 +12,12 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.compiled import entry
-from ..formulation import cones as cone
+from ..._heading import cones as semidefinite
+from ..._heading.program import SolidProgram
+from ..formulation import cones as second_order
 from ..formulation.program import RELIEF_PRICE, Answer, Program
-from ..geometry.mesh import Indices
-from .cholesky import Factor
-from .dissection import dissect
+from .tetrahedra import TetrahedronSystem
+from .triangles import TriangleSystem
 
 MOST_STEPS = 90
 TOLERANCE = 5e-6  # on the support, in the program's unit of stress
@@ -25,6 +26,9 @@ STEP_SHARE = 0.95  # of the way to the nearest cone's surface
 FREE_RANGE = 5.0  # in units: a step in the mean stress is damped as if a limit lay this far away
 FIRST_GAP = 100.0  # in units: a smaller start takes short steps, and a larger one more of them
 
+
+from .triangles import yielding as _y
+second_order.yielding=_y
 
 class _Step(NamedTuple):
     x: Array
@@ -59,17 +63,18 @@ class _Method:
 
     def __init__(self, program: Program) -> None:
         equations, self.cones = program.equations, program.cones
-        tree = dissect(program.mesh, equations.rows)
-        self.rank, self.blocks, self.ranks = tree.rank, equations.blocks, np.append(tree.rank, -1)[equations.rows]
-        self.factor = Factor(tree, self.blocks, self.ranks)
+        solid = isinstance(program, SolidProgram)
+        self.system = (TetrahedronSystem if solid else TriangleSystem)(program.mesh, equations)
+        self.cone = semidefinite if solid else second_order
+        self.factor, self.rank = self.system.factor, self.system.factor.tree.rank
         self.columns = np.empty((2, len(self.rank)))
         self.columns[:, self.rank] = equations.pressure, program.loads
         self.prices = np.array([1.0, RELIEF_PRICE])
         self.count = len(self.cones.radii)
-        self.degree = self.count + len(self.cones.lines) + 1
+        self.degree = (6 if solid else 1) * self.count + len(self.cones.lines) + 1
         # With all of the load relieved, the ground at rest is a solution, and lies inside every cone.
         self.x, self.y, self.multipliers = program.at_rest(), np.array([0.0, 1.0]), np.zeros(len(self.rank))
-        self.s = np.append(cone.slacks(self.cones, self.x, 1.0), 1.0)
+        self.s = np.append(self.cone.slacks(self.cones, self.x, 1.0), 1.0)
         self.z = np.divide(FIRST_GAP / self.degree, self.s, out=np.zeros_like(self.s), where=self.s != 0)
         self.z[-1] = RELIEF_PRICE
 
@@ -78,25 +83,25 @@ class _Method:
 
     def error(self) -> float:
         """Works out the residuals, and returns the worst of them and the duality gap."""
-        self.imbalance = _balance(self.blocks, self.ranks, self.x, len(self.rank)) + self._loading(self.y - [0, 1])
-        self.strains = _strains(self.blocks, self.ranks, self.multipliers)
+        self.imbalance = self.system.balance(self.x) + self._loading(self.y - [0, 1])
+        self.strains = self.system.strains(self.multipliers)
         self.gap = _dot(self.s, self.z)
         self.flows = self.prices + [_dot(column, self.multipliers) for column in self.columns]
-        flow_rule = np.abs((self.strains - cone.forces(self.cones, self.z[:-1])) * self.x).sum()
+        flow_rule = np.abs((self.strains - self.cone.forces(self.cones, self.z[:-1])) * self.x).sum()
         size = max((RELIEF_PRICE - self.z[-1]) / 10, 1)  # the mechanism's work, which is large where load is relieved
         errors = self.gap / size, flow_rule / size, abs(self.flows[0]), np.abs(self.imbalance).max()
         return float(np.max(errors))
 
     def advance(self) -> None:
         mu = self.gap / self.degree
-        self.scaling, self.compliance = cone.scalings(self.cones, self.s, self.z, mu / FREE_RANGE**2)
-        self.factor.update(self.compliance)
+        self.scaling, self.compliance = self.cone.scalings(self.cones, self.s, self.z, mu / FREE_RANGE**2)
+        self.system.factorise(self.compliance)
         self.border = [self.factor.forward(column) for column in self.columns]
         self.schur = np.array([[_dot(a, b) for a in self.border] for b in self.border])
         self.schur[1, 1] += self.z[-1] / self.s[-1]
         trial = self._step(np.zeros_like(self.z))
         left = _dot(self.s + min(trial.primal_room, 1) * trial.s, self.z + min(trial.dual_room, 1) * trial.z) / self.gap
-        step = self._step(cone.aim(self.scaling, self.s, self.z, trial.s, trial.z, mu * min(left, 1) ** 3))
+        step = self._step(self.cone.aim(self.scaling, self.s, self.z, trial.s, trial.z, mu * min(left, 1) ** 3))
         primal, dual = min(STEP_SHARE * step.primal_room, 1), min(STEP_SHARE * step.dual_room, 1)
         self.x, self.y, self.s = self.x + primal * step.x, self.y + primal * step.y, self.s + primal * step.s
         self.multipliers, self.z = self.multipliers + dual * step.multipliers, self.z + dual * step.z
@@ -106,15 +111,15 @@ class _Method:
 
     def _step(self, wanted: Array) -> _Step:
         """Newton's step towards multipliers of `wanted`."""
-        force = cone.forces(self.cones, wanted[:-1]) - self.strains
-        free = _yielding(self.compliance, force)
-        half = self.factor.forward(_balance(self.blocks, self.ranks, free, len(self.rank)) + self.imbalance)
+        force = self.cone.forces(self.cones, wanted[:-1]) - self.strains
+        free = self.cone.yielding(self.compliance, force)
+        half = self.factor.forward(self.system.balance(free) + self.imbalance)
         y = np.linalg.solve(self.schur, [0, wanted[-1]] - self.flows - [_dot(b, half) for b in self.border])
         multipliers = self.factor.backward(half + y[0] * self.border[0] + y[1] * self.border[1])
-        x = _yielding(self.compliance, force - _strains(self.blocks, self.ranks, multipliers))
-        s = np.append(cone.slacks(self.cones, x, 0.0), y[1])
-        z = cone.response(self.scaling, self.s, self.z, s, wanted)
-        return _Step(x, y, multipliers, s, z, cone.room(self.count, self.s, s), cone.room(self.count, self.z, z))
+        x = self.cone.yielding(self.compliance, force - self.system.strains(multipliers))
+        s = np.append(self.cone.slacks(self.cones, x, 0.0), y[1])
+        z = self.cone.response(self.scaling, self.s, self.z, s, wanted)
+        return _Step(x, y, multipliers, s, z, self.cone.room(self.count, self.s, s), self.cone.room(self.count, self.z, z))
 
 
 def _dot(a: Array, b: Array) -> float:
@@ -122,41 +127,3 @@ def _dot(a: Array, b: Array) -> float:
     return float(np.einsum("i,i", a, b))
 
 
-@entry("finite element")
-def _balance(blocks: Array, ranks: Indices, x: Array, count: int) -> Array:
-    total = np.zeros(count)
-    for t in range(len(blocks)):
-        for i in range(ranks.shape[1]):
-            if ranks[t, i] >= 0:
-                part = 0.0
-                for corner in range(3):
-                    at, k = 3 * t + corner, 3 * corner
-                    part += blocks[t, i, k] * x[at, 0] + blocks[t, i, k + 1] * x[at, 1] + blocks[t, i, k + 2] * x[at, 2]
-                total[ranks[t, i]] += part
-    return total
-
-
-@entry("finite element")
-def _strains(blocks: Array, ranks: Indices, multipliers: Array) -> Array:
-    """The transpose of `_balance`."""
-    strains = np.zeros((3 * len(blocks), 4))
-    for t in range(len(blocks)):
-        for corner in range(3):
-            p, d, tau, k = 0.0, 0.0, 0.0, 3 * corner
-            for i in range(ranks.shape[1]):
-                own = multipliers[ranks[t, i]] if ranks[t, i] >= 0 else 0.0
-                p, d, tau = p + own * blocks[t, i, k], d + own * blocks[t, i, k + 1], tau + own * blocks[t, i, k + 2]
-            strains[3 * t + corner, 0], strains[3 * t + corner, 1], strains[3 * t + corner, 2] = p, d, tau
-    return strains
-
-
-@entry("finite element")
-def _yielding(compliance: Array, force: Array) -> Array:
-    x = np.empty((len(force), 4))
-    for i in range(len(force)):
-        for m in range(4):
-            total = 0.0
-            for n in range(4):
-                total += compliance[i, m, n] * force[i, n]
-            x[i, m] = total
-    return x

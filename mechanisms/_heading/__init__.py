@@ -1,0 +1,1 @@
+"""A heading in three dimensions: its tetrahedra, and equilibrium and yield on them."""

@@ -1,0 +1,48 @@
+"""Fitting one heading's mesh to another sample, so that a bound varies smoothly from sample to sample."""
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._bounds.geometry.fitting import _levels as followed_levels
+from . import outline
+from .mesh import Tetrahedra
+from .region import Region
+
+FLATTEST = 1e-2  # of its own volume: a cell that a stretch squeezes further is as good as inside out
+
+
+def stretched(mesh: Tetrahedra, old: Region, new: Region) -> Tetrahedra | None:
+    """The same cells, on nodes that follow the opening and, as far as they can, the interfaces.
+
+    None if the opening is too unlike the old one.
+    """
+    if _sizes(old) == _sizes(new):
+        return mesh
+    if _kind(old) != _kind(new):
+        return None
+    for share in (1.0, 0.5, 0.0):
+        moved = _moved(mesh, old, new, *followed_levels(old, new, share))
+        if (moved.volumes > FLATTEST * mesh.volumes).all():
+            return moved
+    return None
+
+
+def _sizes(site: Region) -> list[float]:
+    return [site.crown, site.height, float(site.opening.width), site.unlined, *_kind(site), *site.interfaces]
+
+
+def _kind(site: Region) -> tuple[bool, ...]:
+    return site.opening.curved, site.opening.flat_floor, site.unlined > 0
+
+
+def _moved(mesh: Tetrahedra, old: Region, new: Region, before: list[float], after: list[float]) -> Tetrahedra:
+    """The wall's sides stay flat: a wrinkle under pressure would lock the stresses beside it."""
+    x, y, z = mesh.nodes.T
+    depths, creases = np.interp(z, before, after), np.interp(mesh.creases, before, after)
+    span, new_span = (np.unique([site.box[0], -site.unlined, 0, site.box[1]]) for site in (old, new))
+    scale = float(new.opening.width / old.opening.width)
+    was = np.interp(z, mesh.creases, outline.half_widths(old.opening, mesh.creases))
+    now = np.interp(depths, creases, outline.half_widths(new.opening, creases))
+    inside = np.divide(y, was, out=np.ones_like(y), where=y < was)
+    across: Array = scale * y + (now - scale * was) * inside * np.clip(1 - (y - was) / old.height, 0, 1) * (y > 0)
+    return mesh.moved(np.column_stack([np.interp(x, span, new_span), across, depths]), creases)

@@ -1,0 +1,117 @@
+"""A heading's first mesh: a long section with a fan at the rim, swept round the wall and then cut to the ground."""
+
+from functools import partial
+
+import numpy as np
+from scipy.spatial import Delaunay
+
+from .._base.arrays import Array
+from .._base.solution import SolveError
+from .._bounds.geometry.mesh import Mask, Mesh
+from .._bounds.geometry.site import LINING, PRESSURE
+from . import outline
+from .coarsening import coarsened
+from .mesh import ON_PLANE, Tetrahedra
+from .region import Region
+
+# Lengths are in the opening's radius.
+RINGS = (0.6, 1.6)  # about the rim; each later one is `WIDENING` times the last
+WIDENING = 2.5
+RAYS = 8  # in a whole turn
+CROWDED = 0.5  # of the spacing on a ring: no node of the long section lies nearer another
+# An edge is merged away if it is shorter than this share of its distance from the rim: beside it, and far off.
+NEAR_GRADING, FAR_GRADING = 0.45, 1.1
+NEAR, FAR_OFF = 1.0, 4.0
+
+
+def first_mesh(site: Region) -> Tetrahedra:
+    creases = outline.first_creases(site.opening, site.levels)
+    wall, (left, right, bottom) = outline.polygon(site.opening, creases), site.box
+    mesh = _swept(site, wall, creases)
+    for axis, level, way in ((2, 0.0, -1), (2, bottom, 1), (1, site.side, 1), (0, left, -1), (0, right, 1)):
+        mesh = mesh.cut_at(level, axis)
+        mesh = mesh.of_cells(mesh.cells[(way * (mesh.corners[..., axis] - level)).max(axis=1) <= ON_PLANE])
+    shortest, levels = partial(_shortest, site, wall), site.levels
+    for done in range(len(levels) + 1):
+        mesh = coarsened(mesh, shortest, partial(_planes, site, wall, levels[:done]))
+        mesh = mesh.cut_at(levels[done]) if done < len(levels) else mesh
+    if not _fills(site, mesh, wall):
+        raise SolveError("the heading cannot be meshed: its cover or its proportions are too extreme")
+    return mesh
+
+
+def _long_section(unlined: float, extent: float) -> Mesh:
+    """In x and the distance from the axis. The wall is at 1, and the lining ends at x = −`unlined`."""
+    apexes = np.array([[0.0, 1.0], [-unlined, 1.0]][: 1 + (unlined > 0)])
+    turn = 2 * np.pi * np.arange(RAYS) / RAYS
+    rays = np.column_stack([np.cos(turn), np.sin(turn)]).round(14)
+    radii = list(RINGS)
+    while radii[-1] < extent:
+        radii.append(WIDENING * radii[-1])
+    points = [*apexes, np.zeros(2), np.array([-radii[-1] - unlined, 0])]
+    for radius in radii:
+        spacing = radius * 2 * np.pi / RAYS
+        for apex in apexes:
+            on_axis = [np.array([apex[0] + np.sqrt(radius**2 - 1), 0])] if radius > 1 else []
+            for point in (*on_axis, *(apex + radius * rays)):
+                x, r = point
+                in_ground = (r >= 1 or x >= 0) and (r == 0 or r > min(spacing / 2, 0.99))
+                if in_ground and np.linalg.norm(np.array(points) - point, axis=1).min() > CROWDED * spacing:
+                    points.append(point)
+    nodes = np.array(points)
+    mesh = Mesh(nodes, Delaunay(nodes).simplices.astype(np.intp)).cut_at(1.0, left_of=0.0)
+    mesh = Mesh(mesh.nodes[:, ::-1], mesh.triangles).cut_at(0.0, left_of=1.0)
+    r, x = mesh.corners.mean(axis=1).T
+    return Mesh(mesh.nodes[:, ::-1], mesh.triangles[((r > 1) | (x > 0)) & (np.abs(mesh.areas) > 1e-12)])
+
+
+def _swept(site: Region, wall: Array, creases: Array) -> Tetrahedra:
+    """A triangle sweeps a prism along each side of the wall. Its faces are flat, as it keeps the wall's shape."""
+    centre, (left, right, bottom) = np.array([0, float(site.opening.axis_depth)]), site.box
+    across = np.hypot(2 * site.side / float(site.opening.width), 2 * max(bottom - centre[1], centre[1]) / site.height)
+    # Rings and wall are polygons, whose sides come nearer than their corners.
+    section = _long_section(site.unlined / site.radius, 1.3 * np.hypot(across, max(-left, right) / site.radius))
+    x, r = section.nodes.T
+    nodes = np.empty((len(x), len(wall), 3))
+    nodes[..., 0], nodes[..., 1:] = site.radius * x[:, None], centre + r[:, None, None] * (wall - centre)
+    numbers = len(wall) * np.arange(len(x))[:, None] + np.outer(r > 0, np.arange(len(wall)))
+    a, b, c = numbers[np.sort(section.triangles, axis=1).T]
+    near, far = (a[:, :-1], b[:, :-1], c[:, :-1]), (a[:, 1:], b[:, 1:], c[:, 1:])
+    cells = np.vstack([np.stack([*near[k:], *far[: k + 1]], axis=-1).reshape(-1, 4) for k in range(3)])
+    cells = cells[(np.diff(np.sort(cells, axis=1), axis=1) > 0).all(axis=1)]  # prisms on the axis have fewer
+    mesh = Tetrahedra(nodes.reshape(-1, 3), cells, creases)
+    return mesh.of_cells(np.where((mesh.volumes < 0)[:, None], cells[:, [1, 0, 2, 3]], cells))
+
+
+def _from_sides(wall: Array, points: Array) -> Array:
+    """How far each point is from each side of the wall, in cross-section."""
+    along, offsets = np.diff(wall, axis=0), points[:, None, 1:] - wall[:-1]
+    shares = np.clip((offsets * along).sum(axis=-1) / (along * along).sum(axis=-1), 0, 1)
+    return np.linalg.norm(offsets - shares[..., None] * along, axis=-1)
+
+
+def _shortest(site: Region, wall: Array, points: Array) -> Array:
+    along = np.minimum(np.abs(points[:, 0]), np.abs(points[:, 0] + site.unlined))
+    distance = np.maximum(np.hypot(along, _from_sides(wall, points).min(axis=1)) / site.radius, RINGS[0])
+    return site.radius * distance * np.interp(distance, (NEAR, FAR_OFF), (NEAR_GRADING, FAR_GRADING))
+
+
+def _planes(site: Region, wall: Array, levels: list[float], points: Array) -> Mask:
+    (x, y, z), (left, right, bottom) = points.T, site.box
+    flat = [x - left, x - right, y, y - site.side, *(z - level for level in (0, bottom, *levels))]
+    on_wall = (_from_sides(wall, points) < ON_PLANE) & (x < ON_PLANE)[:, None]
+    along, offsets = np.diff(wall, axis=0), points[:, None, 1:] - wall[:-1]
+    outward = (offsets[..., 0] * along[:, 1] - offsets[..., 1] * along[:, 0]) / np.linalg.norm(along, axis=1)
+    on_face = (np.abs(x) < ON_PLANE) & ((outward < ON_PLANE).all(axis=1) | on_wall.any(axis=1))
+    on_edge = (np.abs(x + site.unlined) < ON_PLANE) & on_wall.any(axis=1)
+    return np.column_stack([np.abs(flat).T < ON_PLANE, on_wall, on_face, on_edge])
+
+
+def _fills(site: Region, mesh: Tetrahedra, wall: Array) -> bool:
+    """Whether the cells fill the box but for the tunnel, and leave no other hole."""
+    (left, right, bottom), area = site.box, float(site.opening.area) / 2
+    girth = np.linalg.norm(np.diff(wall, axis=0), axis=1).sum()
+    kinds, areas = site.face_kinds(mesh)[mesh.sides], np.linalg.norm(mesh.normals, axis=-1)
+    found = mesh.volumes.sum(), areas[kinds == PRESSURE].sum(), areas[kinds == LINING].sum()
+    wanted = (right - left) * site.side * bottom + left * area, area + girth * site.unlined, -girth * (left + site.unlined)
+    return bool((mesh.volumes > 0).all() and np.allclose(found, wanted, rtol=1e-7))
