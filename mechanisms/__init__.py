@@ -11,7 +11,7 @@ from ._site.ground import Ground, Layer, Water
 from ._site.opening import Opening
 
 if TYPE_CHECKING:
-    from ._bounds.bounds import Bound, Bounds, HeldMesh, face_fe, section_fe
+    from ._bounds.bounds import Bound, Bounds, HeldMesh, face_3d_fe, face_fe, section_fe
     from ._face.fan import face, face_block
     from ._practice.limits import blow_out_limit, squeezing
     from ._practice.wedge import Wedge, wedge
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 # Solvers load on first use, so that reading a study costs no import of Numba or Matplotlib.
 _LAZY = {
-    "._bounds.bounds": ("Bound", "Bounds", "HeldMesh", "face_fe", "section_fe"),
+    "._bounds.bounds": ("Bound", "Bounds", "HeldMesh", "face_3d_fe", "face_fe", "section_fe"),
     "._face.fan": ("face", "face_block"),
     "._practice.limits": ("blow_out_limit", "squeezing"),
     "._practice.wedge": ("Wedge", "wedge"),
@@ -50,6 +50,7 @@ __all__ = [
     "blow_out_limit",
     "dilatancy_from_angle",
     "face",
+    "face_3d_fe",
     "face_block",
     "face_fe",
     "roof",

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import LightSource, LinearSegmentedColormap, to_rgba
 from matplotlib.figure import Figure
-from matplotlib.tri import LinearTriInterpolator, Triangulation
+from matplotlib.tri import Triangulation
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
 from ._base.arrays import Array
@@ -108,5 +108,7 @@ def _section(axes: Axes, nodes: Array, cells: np.ndarray, velocities: Array) -> 
     shown = on_plane[np.unique(np.round(nodes[on_plane] / spacing), axis=0, return_index=True)[1]]
     shown = shown[speeds[shown] > MOVING]
     arrows = velocities[shown] * (np.minimum(speeds[shown], 1) ** 0.5 / speeds[shown])[:, None]
-    axes.quiver(*nodes[shown, ::2].T, *arrows[:, ::2].T, angles="xy", scale_units="xy", scale=1 / spacing, width=0.003, zorder=4)
+    axes.quiver(
+        *nodes[shown, ::2].T, *arrows[:, ::2].T, angles="xy", scale_units="xy", scale=1 / spacing, width=0.003, zorder=4
+    )
     return shading

@@ -17,7 +17,9 @@ PARTS = {
     "reliability": [
         "_questions", "_methods", "_surfaces", "_search", "_tangents", "_sampling", "_evaluation", "_inputs", "_base",
     ],
-    "mechanisms": ["drawing published", "_bounds _face _practice", "_roof", "_settlement", "_site", "_base"],
+    "mechanisms": [
+        "_heading_drawing", "drawing published", "_bounds _face _practice", "_roof", "_settlement", "_site", "_base",
+    ],
 }  # fmt: skip
 
 

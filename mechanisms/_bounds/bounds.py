@@ -1,4 +1,4 @@
-"""Static and kinematic bounds on the support, by finite element limit analysis in plane strain."""
+"""Static and kinematic bounds on the support, by finite elements in plane strain or in three dimensions."""
 
 from __future__ import annotations
 
@@ -12,13 +12,16 @@ from .._base.arrays import Array
 from .._site.ground import Ground
 from .._site.opening import Opening
 from . import field
-from .adaptation import FIRST_KNOTS, MOST_TRIANGLES, Bracket, adapted
+from .adaptation import FIRST_KNOTS, Bracket, adapted
+from .elements import TETRAHEDRA, TRIANGLES, AnyMesh, elements_of
 from .field import Field
-from .formulation.program import Program
-from .geometry import fitting, meshing
-from .geometry.mesh import Mesh
 from .geometry.site import Site
 from .sensitivity import Sensitivity
+from .solid.equilibrium import sampled
+from .solid.mesh import Tetrahedra
+from .solid.region import Region
+
+SOLID = 2  # in a packed mesh, where a plane one says whether it is a heading
 
 
 @dataclass(frozen=True)
@@ -29,33 +32,37 @@ class HeldMesh:
     """
 
     _site: Site
-    _mesh: Mesh
+    _mesh: AnyMesh
     _knots: int
 
     @classmethod
-    def rough(cls, ground: Ground, opening: Opening, *, heading: bool) -> HeldMesh:
-        """A cross-section's or a heading's mesh before any refinement. It takes no solve."""
-        site = Site.of(ground, opening, heading=heading)
-        return cls(site, meshing.first_mesh(site), FIRST_KNOTS)
+    def rough(cls, ground: Ground, opening: Opening, *, heading: bool, solid: bool = False) -> HeldMesh:
+        """A cross-section's or a heading's mesh before any refinement. It takes no solve.
+
+        A `solid` heading's is in three dimensions.
+        """
+        if solid and not heading:
+            raise ValueError("only a heading is meshed in three dimensions")
+        site = (Region if solid else Site).of(ground, opening, heading=heading)
+        return cls(site, elements_of(site).first_mesh(site), FIRST_KNOTS)
 
     @classmethod
     def from_array(cls, packed: Array, ground: Ground, opening: Opening) -> HeldMesh:
         """From `to_array`, with the sample that the mesh was made for."""
-        heading, reach, knots, count = packed[:4].tolist()
-        nodes, triangles = np.split(packed[4:], [2 * int(count)])
-        site = Site.of(ground, opening, heading=bool(heading), reach=reach)
-        return cls(site, Mesh(nodes.reshape(-1, 2), triangles.astype(np.intp).reshape(-1, 3)), int(knots))
+        kind, reach, knots = packed[:3].tolist()
+        site = (Region if kind == SOLID else Site).of(ground, opening, heading=bool(kind), reach=reach)
+        return cls(site, elements_of(site).unpacked(packed[3:]), int(knots))
 
     def to_array(self) -> Array:
-        head = [self._site.heading, self._site.reach, self._knots, len(self._mesh.nodes)]
-        return np.concatenate([head, self._mesh.nodes.ravel(), self._mesh.triangles.ravel()], dtype=float)
+        kind = SOLID if isinstance(self._site, Region) else self._site.heading
+        return np.append([kind, self._site.reach, self._knots], self._mesh.to_array())
 
     def solve(self, ground: Ground, opening: Opening, *, static: bool) -> Bound:
         """One bound for one sample. An opening too unlike the mesh's own gets a new mesh of the same size."""
-        site = self._site.like(ground, opening)
-        if mesh := fitting.fitted(self._mesh, self._site, site):
-            return Bound(field.solve(Program(site, mesh, static, self._knots, self._site.unit)), self)
-        fresh = adapted(site, 0.0, 1, most=len(self._mesh.triangles))
+        site, elements = self._site.like(ground, opening), elements_of(self._site)
+        if mesh := elements.fitted(self._mesh, self._site, site):
+            return Bound(field.solve(elements.program(site, mesh, static, self._knots, self._site.unit)), self)
+        fresh = adapted(site, 0.0, 1, most=len(self._mesh.cells))
         return Bound(fresh.static if static else fresh.kinematic, self)
 
 
@@ -93,7 +100,7 @@ class Bound:
         site = program.site.like(ground, opening)
         if self._seeping is not None:
             return site.seepage(self._seeping)
-        if (mesh := fitting.stretched(program.mesh, program.site, site)) is None:
+        if (mesh := elements_of(site).stretched(program.mesh, program.site, site)) is None:
             return math.nan
         return self._field.value + self._sensitivity.change(program.beside(site, mesh))
 
@@ -119,6 +126,7 @@ class Bounds:
     static: Bound
     kinematic: Bound
     converged: bool
+    _floor: float = -math.inf
 
     @property
     def gap(self) -> float:
@@ -128,7 +136,7 @@ class Bounds:
 
     @property
     def _bracket(self) -> Bracket:
-        return Bracket(self.static._field, self.kinematic._field)
+        return Bracket(self.static._field, self.kinematic._field, self._floor)
 
     @property
     def mesh(self) -> HeldMesh:
@@ -136,17 +144,23 @@ class Bounds:
 
     @property
     def triangles(self) -> int:
-        return len(self._bracket.mesh.triangles)
+        """The number of cells, which in three dimensions are tetrahedra."""
+        return len(self._bracket.mesh.cells)
 
     @property
     def heading(self) -> bool:
-        """Whether this is a long section through a face, and not a cross-section."""
+        """Whether this is a face, and not a cross-section."""
         return self._bracket.site.heading
 
     def mechanism(self) -> tuple[Array, np.ndarray, Array]:
-        """The mesh's nodes in rows of (x, depth), its triangles, and the nodes' velocities at collapse."""
+        """The mesh's nodes in rows of (x, depth), its triangles, and the nodes' velocities at collapse.
+
+        In three dimensions rows are (ahead, across, depth), on half of the ground, and the tetrahedra are subdivided.
+        """
         found = self._bracket.kinematic
         mesh = found.program.mesh
+        if isinstance(mesh, Tetrahedra):
+            return sampled(mesh, found.velocities)
         return mesh.nodes, mesh.triangles, found.velocities[: len(mesh.nodes)]
 
 
@@ -156,7 +170,7 @@ def section_fe(
     *,
     gap: float = 0.05,
     jobs: int = 2,
-    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
+    triangles: tuple[int, int] = (0, TRIANGLES.most),
 ) -> Bounds:
     """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`.
 
@@ -171,14 +185,31 @@ def face_fe(
     *,
     gap: float = 0.05,
     jobs: int = 2,
-    triangles: tuple[int, int] = (0, MOST_TRIANGLES),
+    triangles: tuple[int, int] = (0, TRIANGLES.most),
 ) -> Bounds:
     """Bounds for one sample of a heading with a rigid, rough lining and a uniform pressure on its face."""
     return _bounds(Site.of(ground, opening, heading=True), gap, jobs, *triangles)
 
 
-def _bounds(site: Site, gap: float, jobs: int, least: int, most: int) -> Bounds:
-    found = adapted(site, gap, jobs, least=least, most=most)
+def face_3d_fe(
+    ground: Ground,
+    opening: Opening,
+    *,
+    gap: float = 0.15,
+    jobs: int = 2,
+    triangles: tuple[int, int] = (0, TETRAHEDRA.most),
+    floor: float = -math.inf,
+) -> Bounds:
+    """As `face_fe`, in three dimensions. `triangles` counts tetrahedra.
+
+    `floor` is a support in kPa that is known to be needed, such as a block's. The gap is measured from it where it is
+    above the kinematic bound, which stays the mesh's own.
+    """
+    return _bounds(Region.of(ground, opening, heading=True), gap, jobs, *triangles, floor)
+
+
+def _bounds(site: Site, gap: float, jobs: int, least: int, most: int, floor: float = -math.inf) -> Bounds:
+    found = adapted(site, gap, jobs, least=least, most=most, floor=floor)
     held = HeldMesh(found.site, found.mesh, found.static.program.knots)
     converged = found.gap <= gap or not found.kinematic.holds
-    return Bounds(Bound(found.static, held), Bound(found.kinematic, held), converged)
+    return Bounds(Bound(found.static, held), Bound(found.kinematic, held), converged, floor)

@@ -10,8 +10,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.solution import SolveError
-from .formulation.equilibrium import shape_gradients, velocity_nodes
-from .formulation.program import RELIEF_PRICE, Answer, Program
+from .formulation.program import RELIEF_PRICE, Answer, Flow, Program
 from .optimiser import interior
 
 # In the program's unit of stress, which is about the overburden.
@@ -42,29 +41,35 @@ class Field:
 
     @property
     def stresses(self) -> Array:
-        """(p, d, τ) at each corner, in kPa."""
-        return self.program.unit * self.answer.x[:, :3]
+        """At each point, in kPa."""
+        return self.program.unit * self.answer.x[:, : self.program.layout.terms]
 
     @cached_property
     def velocities(self) -> Array:
-        """Of the kinematic field, at the nodes and then the edges' middles."""
-        velocities = np.zeros(len(self.program.equations.kept))
-        velocities[self.program.equations.kept] = self.answer.multipliers
-        return velocities.reshape(-1, 2)
+        """Of the kinematic field."""
+        kept = self.program.equations.kept
+        velocities = np.zeros(kept.shape)
+        velocities[kept] = self.answer.multipliers
+        return velocities.reshape(-1, self.program.mesh.nodes.shape[1])
 
     @cached_property
     def strains(self) -> Array:
-        """(εx + εz, εx − εz, γ) at each corner, with extension positive, times the corner's share of the area."""
-        mesh = self.program.mesh
-        g = np.einsum("tcni,tnj->ijtc", shape_gradients(mesh), self.velocities[velocity_nodes(mesh)])
-        strains = np.stack([g[0, 0] + g[1, 1], g[0, 0] - g[1, 1], g[0, 1] + g[1, 0]], axis=-1)
-        return strains.reshape(-1, 3) / (3 * self.program.site.height)
+        return self.program.strains(self.velocities)
+
+    @cached_property
+    def flow(self) -> Flow:
+        return self.program.flow(self.strains)
+
+    @cached_property
+    def plastic_work(self) -> Array:
+        """In each cell, of this field's own mechanism."""
+        return self.program.by_cell(self.program.plastic_work(self.answer))
 
     @cached_property
     def resistance(self) -> Array:
         """The most work that any stress within the true envelope, over the overburden, can do against each strain."""
-        program, (volume, *shear) = self.program, self.strains.T
-        found, distortion = np.empty(len(volume)), np.hypot(*shear)
+        program, (volume, distortion) = self.program, self.flow
+        found = np.empty(len(volume))
         # A strain that breaks the flow rule is charged at stresses far above any in the ground.
         highest = 10 * (program.unit + program.effective.max())
         for strength, at in program.materials():
@@ -72,10 +77,6 @@ class Field:
             p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
             found[at] = (np.outer(distortion[at], strength.radius(p)) - np.outer(volume[at], p)).max(axis=1)
         return found + program.effective * volume + program.gain * distortion
-
-    @property
-    def cone_multipliers(self) -> Array:
-        return self.answer.z[: 3 * len(self.answer.x)].reshape(-1, 3)
 
     def fault(self) -> str | None:
         """Why this is no bound, if it is not."""
@@ -90,15 +91,16 @@ class Field:
         return SHORTFALL * (RELIEF_PRICE if self.relieved else 1)
 
     def _static_fault(self) -> str | None:
-        program, answer, (p, d, tau) = self.program, self.answer, self.stresses.T
+        program, answer, stresses = self.program, self.answer, self.stresses
         if (worst := np.abs(program.imbalance(answer)).max()) > RESIDUAL:
             return f"is out of equilibrium by {worst * program.unit:.2g} kPa"
+        centres, radii = program.circles(stresses)
         excesses = [
-            np.hypot(d[at], tau[at]) - strength.radius(p[at] + program.effective[at]) - program.gain[at]
+            radii[at] - strength.radius(centres[at] + program.effective[at]) - program.gain[at]
             for strength, at in program.materials()
         ]
         for strip in program.strips():
-            half = (p[strip.corners] + strip.way * d[strip.corners]) / 2
+            half = (stresses[strip.points] * strip.normal).sum(axis=1) / 2
             excesses.append(np.abs(half) - strip.strength.radius(strip.effective + half) - strip.gain)
         if (worst := np.concatenate(excesses).max()) > RESIDUAL * program.unit:
             return f"exceeds the strength by {worst:.2g} kPa"

@@ -26,7 +26,7 @@ from tunnelrisk.mechanisms import (
 )
 from tunnelrisk.mechanisms._bounds import field
 from tunnelrisk.mechanisms._bounds.adaptation import Bracket
-from tunnelrisk.mechanisms._bounds.formulation import program
+from tunnelrisk.mechanisms._bounds.formulation.plane import PlaneProgram
 from tunnelrisk.mechanisms._bounds.geometry.mesh import Mesh
 from tunnelrisk.mechanisms._bounds.geometry.meshing import first_mesh
 from tunnelrisk.mechanisms._bounds.geometry.site import INSIDE, PRESSURE, SURFACE, SYMMETRY, Site
@@ -58,9 +58,7 @@ def tube(phi, rings, is_static):
     triangles = np.vstack([np.column_stack([cells[:, k - 1], cells[:, k], centres]) for k in range(4)])
     nodes = np.vstack([nodes, nodes[cells].mean(axis=1)])
     ground = Ground([Layer(1e-9, Envelope.mohr_coulomb(30, phi))], surcharge=200)
-    return program.Program(
-        Tube.of(ground, Opening.circle(2, 3), heading=False), Mesh(nodes, triangles), is_static, 0, 200
-    )
+    return PlaneProgram(Tube.of(ground, Opening.circle(2, 3), heading=False), Mesh(nodes, triangles), is_static, 0, 200)
 
 
 @pytest.fixture(scope="module")

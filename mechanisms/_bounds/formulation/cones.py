@@ -102,6 +102,19 @@ def scalings(cones: Cones, s: Array, z: Array, damping: float) -> tuple[Array, A
 
 
 @entry("finite element")
+def yielding(compliance: Array, force: Array) -> Array:
+    """The step in x that a force makes against the barrier."""
+    x = np.empty(force.shape)
+    for i in range(len(force)):
+        for m in range(4):
+            total = 0.0
+            for n in range(4):
+                total += compliance[i, m, n] * force[i, n]
+            x[i, m] = total
+    return x
+
+
+@entry("finite element")
 def aim(scaling: Array, s: Array, z: Array, ds: Array, dz: Array, mu: float) -> Array:
     """The multipliers on the central path at `mu`, less Mehrotra's term for the trial step (ds, dz)."""
     wanted = np.empty(len(s))

@@ -7,6 +7,7 @@ all-round pressure σv(z). That pressure balances the weight and the surcharge b
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..._base.arrays import Array
 from ..geometry.mesh import Indices, Mask, Mesh
@@ -30,6 +31,13 @@ class Equations:
     def balance(self, stresses: Array) -> Array:
         parts = np.einsum("tij,tj->ti", self.blocks, stresses.reshape(-1, 9))
         return np.bincount(self.rows.ravel() + 1, parts.ravel(), len(self.pressure) + 1)[1:].astype(float, copy=False)
+
+    def tractions(self) -> sparse.csr_array:
+        """The static equations on the edges as a matrix, with the others left empty."""
+        blocks, rows = self.blocks[:, 2:], self.rows[:, 2:]  # the first two rows are a triangle's own balance
+        triangle, row, column = np.nonzero(blocks * (rows >= 0)[..., None])
+        entries = blocks[triangle, row, column], (rows[triangle, row], 9 * triangle + column)
+        return sparse.csr_array(entries, shape=(len(self.pressure), 9 * len(blocks)))
 
 
 def _of_those_kept(blocks: Array, rows: Indices, pressure: Array, depths: Array, kept: Mask) -> Equations:

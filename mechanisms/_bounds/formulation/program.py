@@ -1,4 +1,4 @@
-"""Each bound as a second-order cone program: the least pressure for which stresses are in equilibrium and in yield.
+"""Each bound as a cone program: the least pressure for which stresses are in equilibrium and in yield.
 
 Where no uniform pressure holds, that program has no solution. So a share of the load may be relieved, at a price so
 high that none is relieved otherwise. The optimum is then finite for any ground, and its slope shows the way back.
@@ -6,18 +6,20 @@ high that none is relieved otherwise. The optimum is then finite for any ground,
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from types import ModuleType
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
 from ..._base.arrays import Array
 from ..._site.strata import LAYER, TOP
 from ..._site.strength import Strength
-from ..geometry.mesh import Indices, Mesh
-from ..geometry.site import FAR, Site
-from . import cones, equilibrium
+from ..geometry.mesh import Indices
+from ..geometry.site import Site
 from .cones import Cones
 
 RELIEF_PRICE = 1000.0  # in units of stress, for relieving the whole load
@@ -40,73 +42,136 @@ class Answer:
         return self.pressure + RELIEF_PRICE * self.relief
 
 
+class Layout(NamedTuple):
+    """A point's unknowns: the `terms` of its stress come first, and a Mohr circle's radius last.
+
+    Its cones have `slacks` entries and a barrier of that `degree`. Lines act on the unknowns `in_lines`.
+    """
+
+    terms: int
+    unknowns: int
+    centre: int
+    in_lines: tuple[int, ...]
+    slacks: int
+    degree: int
+
+
+class FarSide(NamedTuple):
+    """Points on one side of the far boundary, and the weights that make their stress normal to it."""
+
+    points: Indices
+    normal: Array
+    is_floor: bool
+
+
+class Circles(NamedTuple):
+    """Each point's largest Mohr circle, over and above the overburden."""
+
+    centres: Array
+    radii: Array
+
+
+class Flow(NamedTuple):
+    """The sum of each point's principal strains, and that of their sizes."""
+
+    dilation: Array
+    distortion: Array
+
+
 @dataclass(frozen=True)
 class Strip:
-    """Corners on the far boundary whose normal stress p + `way` · d is carried on through ground of one strength."""
+    """Points on the far boundary whose normal stress is carried on through ground of one strength."""
 
-    corners: Indices
-    way: float
+    points: Indices
+    normal: Array
     strength: Strength
     effective: Array
     gain: Array
 
 
 @dataclass(frozen=True)
-class Program:
-    """Stresses are in `unit`s. `like` is a program for a sample close by, whose layout this one shares."""
+class Program(ABC):
+    """Stresses are in `unit`s, at points of each cell. `like` is for a sample close by, whose layout this shares."""
 
     site: Site
-    mesh: Mesh
+    mesh: Any
     is_static: bool
     knots: int
     unit: float
-    like: Program | None = field(default=None, repr=False)
+    like: Self | None = field(default=None, repr=False)
 
-    def beside(self, site: Site, mesh: Mesh) -> Program:
+    layout: ClassVar[Layout]
+    cone: ClassVar[ModuleType]  # the kernels of its yield conditions
+
+    @property
+    @abstractmethod
+    def equations(self) -> Any:
+        """Equilibrium, which depends on the mesh alone."""
+
+    @property
+    @abstractmethod
+    def loads(self) -> Array:
+        """What the overburden on the wall adds to each equation."""
+
+    @property
+    @abstractmethod
+    def depths(self) -> Array:
+        """Where each point's ground is read. For the kinematic bound, there the work on its strain is exact."""
+
+    @property
+    @abstractmethod
+    def far_sides(self) -> list[FarSide]: ...
+
+    @abstractmethod
+    def circles(self, stresses: Array) -> Circles: ...
+
+    @abstractmethod
+    def strains(self, velocities: Array) -> Array:
+        """At each point, with extension positive, times its share of the cell. Against stresses they give work."""
+
+    @abstractmethod
+    def flow(self, strains: Array) -> Flow: ...
+
+    @abstractmethod
+    def plastic_work(self, answer: Answer) -> Array:
+        """At each point. Multipliers alone would not do: at a cone's tip, as at bare sand, their size is arbitrary."""
+
+    def beside(self, site: Site, mesh: Any) -> Self:
         return replace(self, site=site, mesh=mesh, like=self)
 
-    @cached_property
-    def equations(self) -> equilibrium.Equations:
-        if self.like and self.like.mesh is self.mesh:
-            return self.like.equations
-        return (equilibrium.static if self.is_static else equilibrium.kinematic)(self.site, self.mesh)
-
-    @cached_property
-    def loads(self) -> Array:
-        equations, loads = self.equations, np.zeros(len(self.equations.pressure))
-        at = np.flatnonzero(equations.pressure)
-        loads[at] = equations.pressure[at] * self.site.balancing(equations.depths[at]) / self.unit
-        return loads
+    def by_cell(self, at_points: Array) -> Array:
+        return np.maximum(at_points.reshape(len(self.mesh.corners), -1).sum(axis=1), 0)
 
     @cached_property
     def strata(self) -> Indices:
-        """Each corner's stratum, which is that of its triangle."""
+        """Each point's stratum, which is that of its cell."""
         if self.like and np.array_equal(self.like.site.strata[:, LAYER], self.site.strata[:, LAYER]):
             return self.like.strata
-        return np.repeat(self.site.stratum(self.mesh.corners[..., 1].mean(axis=1)), 3)
-
-    @cached_property
-    def depths(self) -> Array:
-        """Where each corner's ground is read. For the kinematic bound, there the work on a linear strain is exact."""
-        depths = self.mesh.corners[..., 1]
-        return (depths if self.is_static else (depths + depths.sum(axis=1, keepdims=True)) / 4).ravel()
+        middles = self.mesh.corners[..., -1].mean(axis=1)
+        return np.repeat(self.site.stratum(middles), len(self.depths) // len(middles))
 
     @cached_property
     def effective(self) -> Array:
-        """The effective overburden that each corner's p adds to.
+        """The effective overburden that each point's stress adds to.
 
-        It is concave where a water table cuts a triangle, so its corner values err low, as the static bound needs.
-        The kinematic one takes its tangent, which errs high.
+        It is concave where a water table cuts a cell, so a line through its corner values errs low, as the static
+        bound needs. The kinematic one takes its tangent, which errs high.
         """
-        return self.site.overburden(self.depths, effective=True, within=None if self.is_static else self.strata)
+        if self.is_static:
+            return self.interpolated(self.site.overburden(self.mesh.corners[..., -1], effective=True))
+        return self.site.overburden(self.depths, effective=True, within=self.strata)
+
+    @abstractmethod
+    def interpolated(self, at_corners: Array) -> Array:
+        """At each point, what is linear in each cell."""
 
     @cached_property
     def gain(self) -> Array:
-        """What a strength gradient adds to each corner's Mohr radius."""
+        """What a strength gradient adds to each point's Mohr radius."""
         return self.site.gain(self.depths, self.strata)
 
     def materials(self) -> Iterator[tuple[Strength, Indices]]:
-        """Each stratum's strength, and the corners that have it."""
+        """Each stratum's strength, and the points that have it."""
         for index in np.flatnonzero(np.bincount(self.strata)):
             yield self.site.strength(int(index)), np.flatnonzero(self.strata == index)
 
@@ -114,37 +179,31 @@ class Program:
         highest = 1.3 * float(self.site.overburden(np.array(self.site.invert), effective=True))
         return strength.lines(highest, self.knots, inner=self.is_static)
 
-    @cached_property
-    def far_corners(self) -> tuple[Indices, Indices]:
-        """The corners at both ends of each side on the far boundary: of the upright sides, and of the floor."""
-        if self.like:
-            return self.like.far_corners
-        triangles, sides = np.nonzero(self.site.edge_kinds(self.mesh)[self.mesh.sides] == FAR)
-        corners = 3 * triangles[:, None] + (sides[:, None] + [1, 2]) % 3
-        upright = np.abs(self.mesh.normals[triangles, sides]).argmax(axis=1) == 0
-        return corners[upright].ravel(), corners[~upright].ravel()
-
     def strips(self) -> Iterator[Strip]:
         """Where the static field goes on beyond the mesh. Under the floor, a stratum is weakest at its top."""
         if not self.is_static:
             return
-        site, (beside, under), bottom = self.site, self.far_corners, self.site.box.bottom
+        site, bottom = self.site, self.site.box.bottom
         for index, row in enumerate(site.strata):
-            if len(at := beside[self.strata[beside] == index]):
-                yield Strip(at, 1.0, site.strength(index), self.effective[at], self.gain[at])
-            if len(under) and index >= site.stratum(np.array(bottom)):
-                top = np.full(len(under), max(row[TOP], bottom))
-                gain = site.gain(top, np.full(len(under), index))
-                yield Strip(under, -1.0, site.strength(index), site.overburden(top, effective=True), gain)
+            for points, normal, is_floor in self.far_sides:
+                if not is_floor and len(at := points[self.strata[points] == index]):
+                    yield Strip(at, normal, site.strength(index), self.effective[at], self.gain[at])
+                if is_floor and len(points) and index >= site.stratum(np.array(bottom)):
+                    top = np.full(len(points), max(row[TOP], bottom))
+                    gain = site.gain(top, np.full(len(points), index))
+                    yield Strip(points, normal, site.strength(index), site.overburden(top, effective=True), gain)
 
     @cached_property
     def cones(self) -> Cones:
         """Under a curved envelope the radius R is one more unknown, which lines hold down."""
-        radii, owners, rows = np.zeros((len(self.depths), 3)), [np.empty(0, np.intp)], [np.empty((0, 4))]
+        layout, radii = self.layout, np.zeros((len(self.depths), 3))
+        owners, rows = [np.empty(0, np.intp)], [np.empty((0, 1 + len(layout.in_lines)))]
 
-        def add(corners: Indices, *terms: Array | float) -> None:
-            rows.append(np.stack(np.broadcast_arrays(*terms), axis=-1).reshape(-1, 4))
-            owners.append(np.repeat(corners, len(rows[-1]) // len(corners)))
+        def add(points: Indices, constants: Array, weights: Array) -> None:
+            """A row of `constants` for each point, with an entry for each row of `weights` on the unknowns."""
+            on_unknowns = np.tile(weights[:, layout.in_lines], (len(points), 1))
+            rows.append(np.column_stack([constants.ravel(), on_unknowns]))
+            owners.append(np.repeat(points, len(weights)))
 
         def at_rest(strength: Strength, effective: Array, gain: Array) -> tuple[Array, Array]:
             intercepts, slopes = self.lines(strength)
@@ -155,33 +214,35 @@ class Program:
             if strength.straight:
                 radii[at, 0], radii[at, 1] = limits[:, 0], slopes[0]
             else:
-                radii[at, 2] = 1
-                add(at, limits, slopes, 0.0, -1.0)
+                radii[at, 2], weights = 1, np.zeros((len(slopes), layout.unknowns))
+                weights[:, layout.centre], weights[:, -1] = slopes, -1
+                add(at, limits, weights)
         for strip in self.strips():
             # A strip's stress δ has a Mohr circle of radius |δ|/2, about a centre that it moves by δ/2.
             limits, slopes = at_rest(strip.strength, strip.effective, strip.gain)
+            normal = np.pad(strip.normal, (0, layout.unknowns - layout.terms))[None]
             for sign in (1.0, -1.0):
-                most = (2 * limits / np.maximum(1 - sign * slopes, HAIR)).min(axis=1)
-                add(strip.corners, most, -sign, -sign * strip.way, 0.0)
+                add(strip.points, (2 * limits / np.maximum(1 - sign * slopes, HAIR)).min(axis=1), -sign * normal)
         owner = np.concatenate(owners)
         starts = np.append(0, np.cumsum(np.bincount(owner, minlength=len(radii))))
-        return Cones(radii, starts, np.vstack(rows)[np.argsort(owner, kind="stable")])
+        return Cones(radii, starts, np.ascontiguousarray(np.vstack(rows)[np.argsort(owner, kind="stable")]))
+
+    def slacks(self, x: Array) -> Array:
+        return self.cone.slacks(self.cones, x, 1.0)
 
     def at_rest(self) -> Array:
         """Unknowns that leave the overburden as it is, and lie well inside every yield condition."""
-        (radii, starts, lines), x = self.cones, np.zeros((len(self.depths), 4))
+        (radii, starts, lines), x = self.cones, np.zeros((len(self.depths), self.layout.unknowns))
         curved = np.flatnonzero(radii[:, 2])
         if len(curved):
-            x[curved, 3] = np.minimum.reduceat(np.where(lines[:, 3], lines[:, 0], np.inf), starts[curved]) / 4
+            x[curved, -1] = np.minimum.reduceat(np.where(lines[:, -1], lines[:, 0], np.inf), starts[curved]) / 4
         return x
 
     def imbalance(self, answer: Answer) -> Array:
-        equations = self.equations
-        return (
-            equations.balance(answer.x[:, :3]) + equations.pressure * answer.pressure - (1 - answer.relief) * self.loads
-        )
+        equations, stresses = self.equations, answer.x[:, : self.layout.terms]
+        return equations.balance(stresses) + equations.pressure * answer.pressure - (1 - answer.relief) * self.loads
 
     def dual_value(self, answer: Answer) -> float:
         """The value that the multipliers vouch for, under the loads that the answer in fact balances."""
-        constants = cones.slacks(self.cones, np.zeros_like(answer.x), 1.0)
+        constants = self.slacks(np.zeros_like(answer.x))
         return -float((answer.multipliers * (self.loads + self.imbalance(answer))).sum() + (answer.z * constants).sum())

@@ -11,18 +11,6 @@ from .site import PRESSURE, Site
 WIDEST_STRETCH = 1.25  # of a band between two levels: more would spoil its triangles, where a cut does no harm
 
 
-def fitted(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
-    """The mesh stretched towards the new interfaces, and cut along any that it cannot follow all the way.
-
-    None if the opening is too unlike the old one.
-    """
-    if (moved := stretched(mesh, old, new)) is mesh or moved is None:
-        return moved
-    for level in new.interfaces:
-        moved = moved.cut_at(level)
-    return moved
-
-
 def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
     """The same triangles, on nodes that follow the opening and, as far as they can, the interfaces."""
     if (_anchors(old), old.interfaces, _uprights(old)) == (_anchors(new), new.interfaces, _uprights(new)):
@@ -30,7 +18,7 @@ def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
     if bool(old.unlined) != bool(new.unlined):
         return None
     for share in (1.0, 0.5, 0.0):
-        moved = _moved(mesh, old, new, *_levels(old, new, share))
+        moved = _moved(mesh, old, new, *followed_levels(old, new, share))
         if (moved.areas > 1e-2 * mesh.areas).all():
             return moved
     return None
@@ -44,7 +32,7 @@ def _uprights(site: Site) -> list[float]:
     return [site.box.left - 1e-9, *[-site.unlined] * bool(site.unlined), 0, site.wall + 1e-9, site.box.right]
 
 
-def _levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float]]:
+def followed_levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float]]:
     """Depths before and after. An interface goes a `share` of its way, but past no anchor and no other interface."""
     before, after = [0.0], [0.0]
     for (top, foot), (new_top, new_foot) in zip(pairwise(_anchors(old)), pairwise(_anchors(new)), strict=True):

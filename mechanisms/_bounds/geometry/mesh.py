@@ -23,6 +23,18 @@ class Mesh:
     nodes: Array
     triangles: Indices
 
+    @classmethod
+    def from_array(cls, packed: Array) -> Mesh:
+        nodes, triangles = np.split(packed[1:], [2 * int(packed[0])])
+        return cls(nodes.reshape(-1, 2), triangles.astype(np.intp).reshape(-1, 3))
+
+    def to_array(self) -> Array:
+        return np.concatenate([[len(self.nodes)], self.nodes.ravel(), self.triangles.ravel()], dtype=float)
+
+    @property
+    def cells(self) -> Indices:
+        return self.triangles
+
     @cached_property
     def corners(self) -> Array:
         return self.nodes[self.triangles]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -60,9 +60,9 @@ class Site:
         surcharge, strengths = np.asarray(ground.surcharge, float).item(), tuple(map(Strength.of, ground.layers))
         return cls(strata, surcharge, sizes, heading, tops, strengths, gradients, reach)
 
-    def like(self, ground: Ground, opening: Opening) -> Site:
+    def like(self, ground: Ground, opening: Opening) -> Self:
         """Another sample, in a region of the same kind."""
-        return Site.of(ground, opening, heading=self.heading, reach=self.reach)
+        return self.of(ground, opening, heading=self.heading, reach=self.reach)
 
     @property
     def crown(self) -> float:
@@ -181,7 +181,7 @@ class Site:
         layers = self.strata[strata, LAYER].astype(np.intp)
         return self.strata[strata, ETA] * self.gradients[layers] * (depths - self.tops[layers])
 
-    def enlarged(self) -> Site:
+    def enlarged(self) -> Self:
         return replace(self, reach=2 * self.reach)
 
     def stratum(self, depths: Array) -> Indices:
@@ -226,6 +226,10 @@ class Site:
         return np.select(
             [~mesh.on_boundary, z < hair, far, x < (-self.unlined - hair if self.heading else hair)], kinds, PRESSURE
         )
+
+    def outermost(self, mesh: Any) -> Mask:
+        """The cells beside the far boundary."""
+        return np.isin(mesh.triangles, mesh.edges[self.edge_kinds(mesh) == FAR]).any(axis=1)
 
     def apex_nodes(self, mesh: Mesh) -> Mask:
         return (np.linalg.norm(mesh.nodes[:, None] - self.apexes, axis=-1) < 1e-7 * self.height).any(axis=1)

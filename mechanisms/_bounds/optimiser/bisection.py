@@ -10,8 +10,8 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.compiled import entry, kernel
-from ..._heading.cones import SOLVER
 from ..geometry.mesh import Indices
+from ..solid.cones import SOLVER
 from .dissection import Parts
 
 LEAF = 4  # cells: below this, a front's overhead costs more than its zeros

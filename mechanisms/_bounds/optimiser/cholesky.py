@@ -21,7 +21,7 @@ WIDEST_TILE = 8  # a tile on the diagonal reaches this far into the lower half
 
 
 class Storage(NamedTuple):
-    """Front k, of `widths[k]`, is built at `work[offsets[k]:]` and leaves its rows of the factor at `rows[kept[k]:]`."""
+    """Front k, of `widths[k]`, is built at `work[offsets[k]:]` and leaves its rows of U at `rows[kept[k]:]`."""
 
     widths: Indices
     offsets: Indices
@@ -72,7 +72,10 @@ def opened(tree: Tree, storage: Storage, k: int, place: Places, local: Places) -
         place[own[i]] = i
     for half in tree.halves[2 * k : 2 * k + 2]:
         if half >= 0:
-            theirs, passed = tree.members[tree.starts[half] : tree.starts[half + 1]], storage.work[storage.offsets[half] :]
+            theirs, passed = (
+                tree.members[tree.starts[half] : tree.starts[half + 1]],
+                storage.work[storage.offsets[half] :],
+            )
             size, done = np.uint64(len(theirs)), np.uint64(tree.pivots[half])
             for i in range(done, size):
                 local[i] = place[theirs[i]]

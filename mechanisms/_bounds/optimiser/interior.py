@@ -1,6 +1,6 @@
 """A primal-dual interior-point method (Mehrotra's predictor and corrector) for the bounds' programs.
 
-Yield ties no corner to another, so each corner's unknowns are eliminated by themselves. What is left has the pattern
+Yield ties no point to another, so each point's unknowns are eliminated by themselves. What is left has the pattern
 of a stiffness matrix, which nested dissection factors several times faster than a general solver can.
 """
 
@@ -11,11 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._base.arrays import Array
-from ..._base.compiled import entry
-from ..._heading import cones as semidefinite
-from ..._heading.program import SolidProgram
-from ..formulation import cones as second_order
 from ..formulation.program import RELIEF_PRICE, Answer, Program
+from ..solid.program import SolidProgram
 from .tetrahedra import TetrahedronSystem
 from .triangles import TriangleSystem
 
@@ -26,9 +23,6 @@ STEP_SHARE = 0.95  # of the way to the nearest cone's surface
 FREE_RANGE = 5.0  # in units: a step in the mean stress is damped as if a limit lay this far away
 FIRST_GAP = 100.0  # in units: a smaller start takes short steps, and a larger one more of them
 
-
-from .triangles import yielding as _y
-second_order.yielding=_y
 
 class _Step(NamedTuple):
     x: Array
@@ -59,22 +53,21 @@ def solve(program: Program) -> Answer:
 
 
 class _Method:
-    """The unknowns are x at the corners and y = (pressure, relief). The last slack is the relief's own."""
+    """The unknowns are x at the points and y = (pressure, relief). The last slack is the relief's own."""
 
     def __init__(self, program: Program) -> None:
-        equations, self.cones = program.equations, program.cones
-        solid = isinstance(program, SolidProgram)
-        self.system = (TetrahedronSystem if solid else TriangleSystem)(program.mesh, equations)
-        self.cone = semidefinite if solid else second_order
+        equations, self.cones, self.cone = program.equations, program.cones, program.cone
+        system = TetrahedronSystem if isinstance(program, SolidProgram) else TriangleSystem
+        self.system = system(program.mesh, equations)
         self.factor, self.rank = self.system.factor, self.system.factor.tree.rank
         self.columns = np.empty((2, len(self.rank)))
         self.columns[:, self.rank] = equations.pressure, program.loads
         self.prices = np.array([1.0, RELIEF_PRICE])
         self.count = len(self.cones.radii)
-        self.degree = (6 if solid else 1) * self.count + len(self.cones.lines) + 1
+        self.degree = program.layout.degree * self.count + len(self.cones.lines) + 1
         # With all of the load relieved, the ground at rest is a solution, and lies inside every cone.
         self.x, self.y, self.multipliers = program.at_rest(), np.array([0.0, 1.0]), np.zeros(len(self.rank))
-        self.s = np.append(self.cone.slacks(self.cones, self.x, 1.0), 1.0)
+        self.s = np.append(program.slacks(self.x), 1.0)
         self.z = np.divide(FIRST_GAP / self.degree, self.s, out=np.zeros_like(self.s), where=self.s != 0)
         self.z[-1] = RELIEF_PRICE
 
@@ -119,11 +112,11 @@ class _Method:
         x = self.cone.yielding(self.compliance, force - self.system.strains(multipliers))
         s = np.append(self.cone.slacks(self.cones, x, 0.0), y[1])
         z = self.cone.response(self.scaling, self.s, self.z, s, wanted)
-        return _Step(x, y, multipliers, s, z, self.cone.room(self.count, self.s, s), self.cone.room(self.count, self.z, z))
+        return _Step(
+            x, y, multipliers, s, z, self.cone.room(self.count, self.s, s), self.cone.room(self.count, self.z, z)
+        )
 
 
 def _dot(a: Array, b: Array) -> float:
     """Not by BLAS, which would start threads of its own, and round differently for each number of them."""
     return float(np.einsum("i,i", a, b))
-
-

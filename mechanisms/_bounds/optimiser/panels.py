@@ -22,7 +22,9 @@ BAND = 192  # columns: so many of a panel fit the second
 
 
 @kernel
-def eliminate(front: Array, width: int, rows: Array, pivots: int, members: Indices, floors: Array, packed: Array) -> None:
+def eliminate(
+    front: Array, width: int, rows: Array, pivots: int, members: Indices, floors: Array, packed: Array
+) -> None:
     """Write U's rows, with the reciprocal on their diagonal, and leave in the front what it passes on."""
     for start in range(0, pivots, PANEL):
         depth = min(PANEL, pivots - start)

@@ -8,41 +8,51 @@ import numpy as np
 from scipy import sparse
 
 from ..formulation.program import RELIEF_PRICE, Answer, Program
+from ..solid.program import SolidProgram
 
-# Tried in turn until a field passes its check. The first is much the fastest as a rule.
+# Tried in turn until a field passes its check. In the plane the first is much the fastest as a rule.
 SETTINGS: tuple[dict[str, Any], ...] = (
     {"iterative_refinement_enable": False},
     {"static_regularization_constant": 1e-7},
     {"static_regularization_constant": 1e-9, "max_step_fraction": 0.9},
 )
+SOLID_SETTINGS: tuple[dict[str, Any], ...] = ({"direct_solve_method": "faer"},)
 USUAL = {"verbose": False, "direct_solve_method": "qdldl", "max_threads": 1, "max_iter": 120}
 TOLERANCES = {"tol_gap_abs": 1e-6, "tol_gap_rel": 1e-6, "tol_feas": 1e-7}
+BY_COLUMNS = [0, 3, 1, 4, 5, 2]  # a symmetric tensor's terms, in Clarabel's order
 
 
 def answers(program: Program) -> Iterator[Answer]:
-    equations, (radii, starts, lines) = program.equations, program.cones
-    corners, count = len(radii), len(equations.pressure)
-    first = 4 * np.arange(corners)[:, None]
+    equations, layout, (radii, starts, lines) = program.equations, program.layout, program.cones
+    points, count, blocks = len(radii), len(equations.pressure), equations.blocks
+    columns = np.arange(points * layout.unknowns).reshape(points, -1)
 
-    def matrix(values: Any, rows: Any, columns: Any, height: int) -> sparse.csr_array:
-        values, rows, columns = (part.ravel() for part in np.broadcast_arrays(values, rows, columns))
+    def matrix(values: Any, rows: Any, at_columns: Any, height: int) -> sparse.csr_array:
+        values, rows, at_columns = (part.ravel() for part in np.broadcast_arrays(values, rows, at_columns))
         at = (rows >= 0) & (values != 0)
-        return sparse.csr_array((values[at], (rows[at], columns[at])), shape=(height, 4 * corners))
+        return sparse.csr_array((values[at], (rows[at], at_columns[at])), shape=(height, columns.size))
 
-    stresses = matrix(equations.blocks, equations.rows[..., None], (first + np.arange(3)).reshape(-1, 1, 9), count)
-    terms = np.column_stack([radii[:, 1], np.ones((corners, 2)), radii[:, 2]])
-    circles = matrix(terms, 3 * np.arange(corners)[:, None] + [0, 1, 2, 0], first + np.arange(4), 3 * corners)
-    owners = np.repeat(first, np.diff(starts), axis=0)
-    straight = matrix(lines[:, 1:], np.arange(len(lines))[:, None], owners + np.array([0, 1, 3]), len(lines))
+    own = columns[:, : layout.terms].reshape(len(blocks), 1, -1)
+    stresses = matrix(blocks, equations.rows.reshape(len(blocks), -1, 1), own, count)
+    owners = np.append(np.repeat(np.arange(points), layout.slacks), np.repeat(np.arange(points), np.diff(starts)))
+    order = np.arange(len(owners))
+    if isinstance(program, SolidProgram):
+        order[: 12 * points] = order[: 12 * points].reshape(-1, 6)[:, BY_COLUMNS].ravel()
+        cones, attempts = [clarabel.PSDTriangleConeT(3)] * (2 * points), SOLID_SETTINGS
+    else:
+        cones, attempts = [clarabel.SecondOrderConeT(3)] * points, SETTINGS
+    # No slack belongs to two points, so one step in each unknown, at all points at once, gives all of their terms.
+    steps = (np.tile(step, (points, 1)) for step in np.eye(layout.unknowns))
+    terms = np.column_stack([program.cone.slacks(program.cones, step, 0.0) for step in steps])
+    yielding = matrix(terms[order], np.arange(len(order))[:, None], columns[owners], len(order))
     loading = sparse.csr_array(np.column_stack([equations.pressure, program.loads]))
-    parts = [[stresses, loading], [-circles, None], [-straight, None], [None, sparse.csr_array([[0.0, -1.0]])]]
-    used = np.append(np.column_stack([np.ones((corners, 3), bool), radii[:, 2] > 0]), [True, True])
+    parts = [[stresses, loading], [-yielding, None], [None, sparse.csr_array([[0.0, -1.0]])]]
+    used = np.append(np.column_stack([np.ones((points, layout.unknowns - 1), bool), radii[:, 2] > 0]), [True, True])
     whole = sparse.block_array(parts, format="csc")[:, used]
-    limits = np.concatenate([program.loads, (radii[:, :1] * [1, 0, 0]).ravel(), lines[:, 0], [0]])
+    limits = np.concatenate([program.loads, program.slacks(np.zeros(columns.shape))[order], [0]])
     prices = np.append(np.zeros(used.sum() - 2), [1, RELIEF_PRICE])
-    cones = [clarabel.ZeroConeT(count), *[clarabel.SecondOrderConeT(3)] * corners]
-    cones.append(clarabel.NonnegativeConeT(len(lines) + 1))
-    for changes in SETTINGS:
+    cones = [clarabel.ZeroConeT(count), *cones, clarabel.NonnegativeConeT(len(lines) + 1)]
+    for changes in attempts:
         settings = clarabel.DefaultSettings()
         for name, value in (USUAL | TOLERANCES | changes).items():
             setattr(settings, name, value)
@@ -50,4 +60,4 @@ def answers(program: Program) -> Iterator[Answer]:
         found = clarabel.DefaultSolver(nothing, prices, whole, limits, cones, settings).solve()
         x, z = np.zeros(len(used)), np.array(found.z)
         x[used] = found.x
-        yield Answer(x[:-2].reshape(-1, 4), float(x[-2]), float(x[-1]), z[:count], z[count:-1])
+        yield Answer(x[:-2].reshape(points, -1), float(x[-2]), float(x[-1]), z[:count], z[count:-1][np.argsort(order)])

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.compiled import entry, kernel
-from ..._heading.cones import SOLVER, UNKNOWNS
-from ..._heading.equilibrium import Equations
-from ..._heading.mesh import Tetrahedra
 from ..geometry.mesh import Indices
+from ..solid.cones import SOLVER, UNKNOWNS
+from ..solid.equilibrium import Equations
+from ..solid.mesh import Tetrahedra
 from .bisection import bisected
 from .cholesky import DEPENDENT, Factor, Places, Storage, opened
 from .dissection import Tree, dissect

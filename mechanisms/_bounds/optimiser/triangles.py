@@ -125,15 +125,3 @@ def _eliminate(front: Array, width: int, rows: Array, pivots: int, members: Indi
                 factor = rest[0]
                 for j in range(len(target)):
                     target[j] -= factor * rest[j]
-
-
-@entry("finite element")
-def yielding(compliance: Array, force: Array) -> Array:
-    x = np.empty(force.shape)
-    for i in range(len(force)):
-        for m in range(4):
-            total = 0.0
-            for n in range(4):
-                total += compliance[i, m, n] * force[i, n]
-            x[i, m] = total
-    return x

@@ -8,8 +8,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._bounds.geometry.mesh import Indices, Mask
+from ..._base.arrays import Array
+from ..geometry.mesh import Indices, Mask
 
 ENDS = np.array(list(combinations(range(4), 2)))  # the corners of a tetrahedron's edges; edge 5 − k faces edge k
 FACING = np.array([[1, 2, 3], [0, 2, 3], [0, 1, 3], [0, 1, 2]])  # the corners of its sides
@@ -26,6 +26,15 @@ class Tetrahedra:
     nodes: Array
     cells: Indices
     creases: Array
+
+    @classmethod
+    def from_array(cls, packed: Array) -> Tetrahedra:
+        nodes, creases, cells = np.split(packed[2:], np.cumsum(packed[:2]).astype(int))
+        return cls(nodes.reshape(-1, 3), cells.astype(np.intp).reshape(-1, 4), creases)
+
+    def to_array(self) -> Array:
+        sizes = [self.nodes.size, self.creases.size]
+        return np.concatenate([sizes, self.nodes.ravel(), self.creases, self.cells.ravel()], dtype=float)
 
     @cached_property
     def corners(self) -> Array:

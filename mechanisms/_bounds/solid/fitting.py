@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._bounds.geometry.fitting import _levels as followed_levels
+from ..._base.arrays import Array
+from ..geometry.fitting import followed_levels
 from . import outline
 from .mesh import Tetrahedra
 from .region import Region
@@ -39,7 +39,7 @@ def _moved(mesh: Tetrahedra, old: Region, new: Region, before: list[float], afte
     """The wall's sides stay flat: a wrinkle under pressure would lock the stresses beside it."""
     x, y, z = mesh.nodes.T
     depths, creases = np.interp(z, before, after), np.interp(mesh.creases, before, after)
-    span, new_span = (np.unique([site.box[0], -site.unlined, 0, site.box[1]]) for site in (old, new))
+    span, new_span = (np.unique([site.box.left, -site.unlined, 0, site.box.right]) for site in (old, new))
     scale = float(new.opening.width / old.opening.width)
     was = np.interp(z, mesh.creases, outline.half_widths(old.opening, mesh.creases))
     now = np.interp(depths, creases, outline.half_widths(new.opening, creases))

@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from scipy.spatial import Delaunay
 
-from .._base.arrays import Array
-from .._base.solution import SolveError
-from .._bounds.geometry.mesh import Mask, Mesh
-from .._bounds.geometry.site import LINING, PRESSURE
+from ..._base.arrays import Array
+from ..._base.solution import SolveError
+from ..geometry.mesh import Mask, Mesh
+from ..geometry.site import LINING, PRESSURE
 from . import outline
 from .coarsening import coarsened
 from .mesh import ON_PLANE, Tetrahedra
@@ -113,5 +113,9 @@ def _fills(site: Region, mesh: Tetrahedra, wall: Array) -> bool:
     girth = np.linalg.norm(np.diff(wall, axis=0), axis=1).sum()
     kinds, areas = site.face_kinds(mesh)[mesh.sides], np.linalg.norm(mesh.normals, axis=-1)
     found = mesh.volumes.sum(), areas[kinds == PRESSURE].sum(), areas[kinds == LINING].sum()
-    wanted = (right - left) * site.side * bottom + left * area, area + girth * site.unlined, -girth * (left + site.unlined)
+    wanted = (
+        (right - left) * site.side * bottom + left * area,
+        area + girth * site.unlined,
+        -girth * (left + site.unlined),
+    )
     return bool((mesh.volumes > 0).all() and np.allclose(found, wanted, rtol=1e-7))

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._site.opening import Opening
+from ..._base.arrays import Array
+from ..._site.opening import Opening
 
 QUARTER_SIDES = 4  # on a quarter of a curve
 UPRIGHT_SIDE = 0.35  # of the opening's mean size: the longest piece of a straight wall, roof or floor

@@ -6,19 +6,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._bounds.geometry.mesh import Indices
-from .._bounds.geometry.site import FAR, INSIDE, LINING, PRESSURE, SURFACE, SYMMETRY, Site
+from ..._base.arrays import Array
+from ..geometry.mesh import Indices, Mask
+from ..geometry.site import FAR, INSIDE, LINING, PRESSURE, SURFACE, SYMMETRY, Box, Site
 from .mesh import ON_PLANE, Tetrahedra
+
+MARGIN = 0.25  # of the way in from the far boundary
 
 
 @dataclass(frozen=True)
 class Region(Site):
-    """A box that reaches `reach` times the invert's depth beyond the opening."""
+    """A box that reaches `reach` times the invert's depth, or else the opening's width, beyond the opening."""
 
     @property
-    def unlined(self) -> float:
-        return float(self.opening.unlined_length)
+    def curved(self) -> bool:
+        return self.opening.curved
+
+    @property
+    def flat_floor(self) -> bool:
+        return self.unlined > 0 and (self.opening.flat_floor or not self.curved)
 
     @property
     def radius(self) -> float:
@@ -26,13 +32,19 @@ class Region(Site):
         return float(np.sqrt(self.opening.width * self.opening.height)) / 2
 
     @property
-    def box(self) -> tuple[float, float, float]:
+    def box(self) -> Box:
         beyond = self.reach * max(self.invert, float(self.opening.width))
-        return -self.unlined - beyond, beyond, self.invert + 0.6 * beyond
+        return Box(-self.unlined - beyond, beyond, self.invert + 0.6 * beyond)
 
     @property
     def side(self) -> float:
-        return float(self.opening.width) / 2 + self.box[1]
+        return float(self.opening.width) / 2 + self.box.right
+
+    def outermost(self, mesh: Tetrahedra) -> Mask:
+        """Not all cells that touch the far boundary: they are so large that some reach most of the way in."""
+        (x, y, z), (left, right, bottom) = mesh.corners.mean(axis=1).T, self.box
+        gaps = [(x - left) / right, 1 - x / right, 1 - y / self.side, (bottom - z) / (bottom - self.invert)]
+        return np.min(gaps, axis=0) < MARGIN
 
     def face_kinds(self, mesh: Tetrahedra) -> Indices:
         corners: Array = mesh.nodes[mesh.faces]

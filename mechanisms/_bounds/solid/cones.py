@@ -7,9 +7,9 @@ Steps take the direction of Helmberg, Kojima and Monteiro, which needs no eigenv
 
 import numpy as np
 
-from .._base.arrays import Array
-from .._base.compiled import entry, kernel
-from .._bounds.formulation.cones import Cones
+from ..._base.arrays import Array
+from ..._base.compiled import ZERO, entry, kernel
+from ..formulation.cones import Cones
 
 Symmetric = tuple[float, float, float, float, float, float]  # xx, yy, zz, xy, xz, yz
 
@@ -78,7 +78,7 @@ def scalings(cones: Cones, s: Array, z: Array, damping: float) -> tuple[Array, A
             for n in range(6):
                 for m in range(6):
                     column[m] = m == n
-                _put(column, np.int64(0), _product(inverse, _at(column, np.int64(0)), multiplier))
+                _put(column, ZERO, _product(inverse, _at(column, ZERO), multiplier))
                 for m in range(n, 6):
                     h[m, n] += column[m]
                 trace = column[0] + column[1] + column[2]
@@ -186,7 +186,14 @@ def _inverse(a: Symmetric) -> Symmetric:
     d1, rest = a[1] - l10 * a[3], a[5] - l10 * a[4]
     l21 = rest / d1
     e0, e1, e2, m20 = 1 / a[0], 1 / d1, 1 / (a[2] - l20 * a[4] - l21 * rest), l10 * l21 - l20
-    return e0 + l10 * l10 * e1 + m20 * m20 * e2, e1 + l21 * l21 * e2, e2, -l10 * e1 - m20 * l21 * e2, m20 * e2, -l21 * e2
+    return (
+        e0 + l10 * l10 * e1 + m20 * m20 * e2,
+        e1 + l21 * l21 * e2,
+        e2,
+        -l10 * e1 - m20 * l21 * e2,
+        m20 * e2,
+        -l21 * e2,
+    )
 
 
 @kernel

@@ -1,0 +1,72 @@
+"""What differs between a plane mesh and a solid one, so that everything above can serve both."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from .._base.arrays import Array
+from . import refinement
+from .field import Field
+from .formulation.plane import PlaneProgram
+from .formulation.program import Program
+from .geometry import fitting, meshing
+from .geometry.mesh import Mesh
+from .geometry.site import Site
+from .solid import fitting as solid_fitting
+from .solid import meshing as solid_meshing
+from .solid.mesh import Tetrahedra
+from .solid.program import SolidProgram
+from .solid.region import Region
+
+AnyMesh = Mesh | Tetrahedra
+
+
+@dataclass(frozen=True)
+class Elements:
+    """Refinement stops near `most` cells; or past `enough`, if more could not change what the figures say."""
+
+    name: str
+    program: type[Program]
+    first_mesh: Callable[[Any], AnyMesh]
+    refined: Callable[[Field, Field, float, int, float], AnyMesh]
+    stretched: Callable[[Any, Any, Any], AnyMesh | None]
+    unpacked: Callable[[Array], AnyMesh]
+    enough: int
+    most: int
+
+    def fitted(self, mesh: AnyMesh, old: Site, new: Site) -> AnyMesh | None:
+        """The mesh stretched towards the new interfaces, and cut along any that it cannot follow all the way.
+
+        None if the opening is too unlike the old one.
+        """
+        if (moved := self.stretched(mesh, old, new)) is mesh or moved is None:
+            return moved
+        for level in new.interfaces:
+            moved = moved.cut_at(level)
+        return moved
+
+
+TRIANGLES = Elements(
+    "triangles",
+    PlaneProgram,
+    meshing.first_mesh,
+    refinement.finer_triangles,
+    fitting.stretched,
+    Mesh.from_array,
+    enough=2500,
+    most=10_000,
+)
+TETRAHEDRA = Elements(
+    "tetrahedra",
+    SolidProgram,
+    solid_meshing.first_mesh,
+    refinement.finer_tetrahedra,
+    solid_fitting.stretched,
+    Tetrahedra.from_array,
+    enough=1000,
+    most=2000,
+)
+
+
+def elements_of(site: Site) -> Elements:
+    return TETRAHEDRA if isinstance(site, Region) else TRIANGLES
