@@ -82,7 +82,11 @@ def _body(view: Any, ground: Ground, opening: Opening, half: Array, box: tuple[f
             view.plot_surface(x, y, np.full((2, 2), depth), color=colour, alpha=0.12, shade=False)
     body = np.vstack([half, half[:, ::-1] * [1, -1, 1]])
     light = LightSource(azdeg=200, altdeg=-35)  # depth runs down
-    view.add_collection3d(Poly3DCollection(body, facecolors=_BLOCK, shade=True, lightsource=light, rasterized=True))
+    view.add_collection3d(
+        Poly3DCollection(
+            body, facecolors=_BLOCK, shade=True, lightsource=light, antialiased=False, linewidths=0, rasterized=True
+        )
+    )
     wall = _wall(opening)
     across, depths = np.vstack([wall, wall[::-1] * [-1, 1]]).T
     x = np.array([[left], [-float(opening.unlined_length)]]) + 0 * across
@@ -91,9 +95,9 @@ def _body(view: Any, ground: Ground, opening: Opening, half: Array, box: tuple[f
         view.plot(np.full(len(across), end), across, depths, color=_INK, lw=0.8)
     top = min([0, *(depth for depth, _ in water)])
     view.set(xlim=(left, right), ylim=(-side, side), zlim=(bottom, top), xlabel="m", ylabel="m", zlabel="depth (m)")
-    view.set_box_aspect((right - left, 2 * side, bottom - top), zoom=0.95)
+    view.set_box_aspect((right - left, 2 * side, bottom - top), zoom=0.85)
     view.view_init(elev=14, azim=-112)
-    view.locator_params(nbins=4)
+    view.locator_params(nbins=3)
     view.set_title(f"Ground that moves at over {BODY_SPEED:g} of the full speed", fontsize=10)
 
 
@@ -102,7 +106,7 @@ def _section(axes: Axes, nodes: Array, cells: np.ndarray, velocities: Array) -> 
     plane = Triangulation(nodes[:, 0], nodes[:, 2], faces[(nodes[faces, 1] < 1e-9).all(axis=1)])
     speeds = np.linalg.norm(velocities, axis=1)
     colours = LinearSegmentedColormap.from_list("speed", [to_rgba(_BLOCK, 0.0), to_rgba(_BLOCK, 0.9)])
-    shading = axes.tripcolor(plane, speeds, cmap=colours, vmin=0, vmax=1, zorder=2, rasterized=True)
+    shading = axes.tripcolor(plane, speeds, cmap=colours, vmin=0, vmax=1, zorder=2, lw=0, rasterized=True)
     shading.set_alpha(None)  # leave it to the colour map
     spacing, on_plane = np.ptp(axes.get_xlim()) / ARROWS, np.unique(plane.triangles)
     shown = on_plane[np.unique(np.round(nodes[on_plane] / spacing), axis=0, return_index=True)[1]]

@@ -11,13 +11,15 @@ from ..geometry.mesh import Mask, Mesh
 from ..geometry.site import LINING, PRESSURE
 from . import outline
 from .coarsening import coarsened
-from .mesh import ON_PLANE, Tetrahedra
+from .mesh import ENDS, ON_PLANE, Tetrahedra
 from .region import Region
 
 # Lengths are in the opening's radius.
 RINGS = (0.6, 1.6)  # about the rim; each later one is `WIDENING` times the last
 WIDENING = 2.5
 RAYS = 8  # in a whole turn
+LONG = 2.5  # first rings: an unlined length over this has a part like a cross-section, between its two fans
+WIDEST_SECTOR = np.radians(52)  # on average, of the cells about a corner of the loaded wall
 CROWDED = 0.5  # of the spacing on a ring: no node of the long section lies nearer another
 # An edge is merged away if it is shorter than this share of its distance from the rim: beside it, and far off.
 NEAR_GRADING, FAR_GRADING = 0.45, 1.1
@@ -35,17 +37,16 @@ def first_mesh(site: Region) -> Tetrahedra:
     for done in range(len(levels) + 1):
         mesh = coarsened(mesh, shortest, partial(_planes, site, wall, levels[:done]))
         mesh = mesh.cut_at(levels[done]) if done < len(levels) else mesh
+    mesh = _fanned(site, _fanned(site, mesh))
     if not _fills(site, mesh, wall):
         raise SolveError("the heading cannot be meshed: its cover or its proportions are too extreme")
     return mesh
 
 
-def _long_section(unlined: float, extent: float) -> Mesh:
-    """In x and the distance from the axis. The wall is at 1, and the lining ends at x = −`unlined`."""
+def _section_nodes(unlined: float, extent: float) -> Array:
     apexes = np.array([[0.0, 1.0], [-unlined, 1.0]][: 1 + (unlined > 0)])
     turn = 2 * np.pi * np.arange(RAYS) / RAYS
-    rays = np.column_stack([np.cos(turn), np.sin(turn)]).round(14)
-    radii = list(RINGS)
+    rays, radii = np.column_stack([np.cos(turn), np.sin(turn)]).round(14), list(RINGS)
     while radii[-1] < extent:
         radii.append(WIDENING * radii[-1])
     points = [*apexes, np.zeros(2), np.array([-radii[-1] - unlined, 0])]
@@ -58,7 +59,17 @@ def _long_section(unlined: float, extent: float) -> Mesh:
                 in_ground = (r >= 1 or x >= 0) and (r == 0 or r > min(spacing / 2, 0.99))
                 if in_ground and np.linalg.norm(np.array(points) - point, axis=1).min() > CROWDED * spacing:
                     points.append(point)
-    nodes = np.array(points)
+    if unlined < LONG * radii[0]:
+        return np.array(points)
+    # Rings would join the wall to far-off nodes. Two columns keep them apart; a low first node completes each fan.
+    heights = 1 + np.array([0, 0.9 * radii[0], *radii[1:]])
+    columns = [(x, r) for x in (-radii[0], radii[0] - unlined) for r in heights]
+    return np.array([*(point for point in points if not -unlined < point[0] < 0), *columns])
+
+
+def _long_section(unlined: float, extent: float) -> Mesh:
+    """In x and the distance from the axis. The wall is at 1, and the lining ends at x = −`unlined`."""
+    nodes = _section_nodes(unlined, extent)
     mesh = Mesh(nodes, Delaunay(nodes).simplices.astype(np.intp)).cut_at(1.0, left_of=0.0)
     mesh = Mesh(mesh.nodes[:, ::-1], mesh.triangles).cut_at(0.0, left_of=1.0)
     r, x = mesh.corners.mean(axis=1).T
@@ -91,7 +102,7 @@ def _from_sides(wall: Array, points: Array) -> Array:
 
 
 def _shortest(site: Region, wall: Array, points: Array) -> Array:
-    along = np.minimum(np.abs(points[:, 0]), np.abs(points[:, 0] + site.unlined))
+    along = points[:, 0] - np.clip(points[:, 0], -site.unlined, 0)
     distance = np.maximum(np.hypot(along, _from_sides(wall, points).min(axis=1)) / site.radius, RINGS[0])
     return site.radius * distance * np.interp(distance, (NEAR, FAR_OFF), (NEAR_GRADING, FAR_GRADING))
 
@@ -105,6 +116,23 @@ def _planes(site: Region, wall: Array, levels: list[float], points: Array) -> Ma
     on_face = (np.abs(x) < ON_PLANE) & ((outward < ON_PLANE).all(axis=1) | on_wall.any(axis=1))
     on_edge = (np.abs(x + site.unlined) < ON_PLANE) & on_wall.any(axis=1)
     return np.column_stack([np.abs(flat).T < ON_PLANE, on_wall, on_face, on_edge])
+
+
+def _fanned(site: Region, mesh: Tetrahedra) -> Tetrahedra:
+    """Give each corner of the loaded wall one more cell, if it has too few for the stress to turn round it."""
+    normals = mesh.normals / np.linalg.norm(mesh.normals, axis=-1, keepdims=True)
+    one, other = ENDS[::-1].T  # the sides that meet at each edge
+    angles = np.arccos(np.clip(-(normals[:, one] * normals[:, other]).sum(axis=-1), -1, 1))
+    edges, loaded = mesh.cell_edges, site.face_kinds(mesh)[mesh.sides] == PRESSURE
+    total, widest = np.bincount(edges.ravel(), angles.ravel()), np.zeros(len(mesh.edges))
+    np.maximum.at(widest, edges, angles)
+    wanting = np.zeros(len(total), bool)
+    wanting[edges[loaded[:, one] | loaded[:, other]]] = True
+    wanting &= (np.abs(np.sin(2 * total)) > 1e-6) | (total > 1.25 * np.pi)  # not flat, nor flat across the symmetry
+    wanting &= total > WIDEST_SECTOR * np.bincount(edges.ravel())
+    chosen = np.zeros(len(total), bool)
+    chosen[edges[:, ::-1][wanting[edges] & (angles == widest[edges])]] = True
+    return mesh.halved(chosen)
 
 
 def _fills(site: Region, mesh: Tetrahedra, wall: Array) -> bool:
