@@ -5,7 +5,8 @@ import sys
 from pathlib import Path
 
 USUAL = ("end_to_end", "roof", "face", "parallel", "scaling", "sizes", "engine", "bounds")
-LONG = ("face_optimum", "block_table", "ordinary_ground", "subset_coverage")  # run when named, or with `all`
+# Run when named, or with `all`.
+LONG = ("face_optimum", "block_table", "ordinary_ground", "subset_coverage", "bounds_3d")
 
 
 def main():

@@ -229,7 +229,8 @@ class Site:
 
     def outermost(self, mesh: Any) -> Mask:
         """The cells beside the far boundary."""
-        return np.isin(mesh.triangles, mesh.edges[self.edge_kinds(mesh) == FAR]).any(axis=1)
+        touching: Mask = np.isin(mesh.triangles, mesh.edges[self.edge_kinds(mesh) == FAR])
+        return touching.sum(axis=1) > 0
 
     def apex_nodes(self, mesh: Mesh) -> Mask:
         return (np.linalg.norm(mesh.nodes[:, None] - self.apexes, axis=-1) < 1e-7 * self.height).any(axis=1)
