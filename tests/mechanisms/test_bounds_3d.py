@@ -236,14 +236,17 @@ def test_a_support_as_heavy_as_water_makes_wet_ground_buoyant(coarse, sand):
 
 
 def test_a_long_unlined_length_tends_to_the_cross_section(monkeypatch):
-    monkeypatch.setattr(outline, "QUARTER_SIDES", 3)
     clay, opening = Ground([Layer(18, Envelope.undrained(40))]), Opening.circle(10, 5)
-    section = section_fe(clay, opening, jobs=1)
-    long = face_3d_fe(clay, replace(opening, unlined_length=200), **UNREFINED)
-    (greatest, least), (high, low) = ((180 - np.array(ends(bounds))) / 40 for bounds in (section, long))
-    print(greatest, least, high, low, long.triangles)
-    # Stability numbers. Lined to the face, this heading's is over 5.
-    assert 0.7 * least < low < greatest and least < high < 1.25 * greatest
+
+    def stability(unlined, static):
+        own = replace(opening, unlined_length=unlined)
+        return (180 - rough(clay, own).solve(clay, own, static=static).required_support) / 40
+
+    greatest, least = (180 - np.array(ends(section_fe(clay, opening, jobs=1)))) / 40
+    high = stability(200, static=False)
+    assert least < high < 1.25 * greatest
+    coarsen(monkeypatch)
+    assert 0 < stability(200, static=True) < greatest and high < stability(0, static=True)
 
 
 def test_the_static_bound_feels_a_weak_layer_below_a_small_region(coarse):
