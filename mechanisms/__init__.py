@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ._face.fan import face, face_block
     from ._roof.plane import roof, roof_block
     from ._roof.solid import roof_3d, roof_3d_block
+    from ._rotation.block import RotatingBlock, face_3d, face_3d_block
 
 # Solvers load on first use, so that reading a study costs no import of Numba or Matplotlib.
 _LAZY = {
@@ -22,6 +23,7 @@ _LAZY = {
     "._face.fan": ("face", "face_block"),
     "._roof.plane": ("roof", "roof_block"),
     "._roof.solid": ("roof_3d", "roof_3d_block"),
+    "._rotation.block": ("RotatingBlock", "face_3d", "face_3d_block"),
 }
 
 __all__ = [
@@ -36,6 +38,7 @@ __all__ = [
     "Movement",
     "NoSafetyFactor",
     "Opening",
+    "RotatingBlock",
     "Solution",
     "SolveError",
     "Status",
@@ -44,6 +47,8 @@ __all__ = [
     "Water",
     "dilatancy_from_angle",
     "face",
+    "face_3d",
+    "face_3d_block",
     "face_block",
     "face_fe",
     "roof",

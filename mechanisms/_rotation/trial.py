@@ -1,0 +1,64 @@
+"""One trial mechanism: from the search's unknowns to the support that it needs."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._base.arrays import Array
+from .._base.compiled import kernel
+from .bands import TOTAL_SLOPE, Extent, Profile, take_tangents
+from .rim import Face, Grid
+from .surface import Axis, Paths, Surface, grow, trace_paths
+from .work import Balance, Support, balance
+
+# The unknowns. The axis lies sinh² of the first two, in rim heights, behind the face and above the rim: that reaches
+# zero smoothly, and a translation soon. The others choose the tangents, and count only in curved ground.
+BEHIND, ABOVE, STRESS, DECAY, UNKNOWNS = range(5)
+NEAREST = 1e-3  # in rim heights: on the rim itself the axis would leave a path of no radius
+LARGEST_UNKNOWN = 7.0  # past this, 300,000 rim heights away, rounding would blur the paths
+
+
+class Problem(NamedTuple):
+    """One sample, and room to work in."""
+
+    profile: Profile
+    face: Face
+    support: Support
+    grid: Grid
+    bands: Array
+    paths: Paths
+    surface: Surface
+
+
+class Layout(NamedTuple):
+    """What a problem's grid and bands hold at present."""
+
+    extent: Extent
+    rows: int
+    bands: int
+    unknowns: int
+
+
+@kernel
+def axis_of(extent: Extent, x: Array) -> Axis:
+    size = extent.bottom - extent.top
+    behind, above = NEAREST + math.sinh(x[BEHIND]) ** 2, NEAREST + math.sinh(x[ABOVE]) ** 2
+    return Axis(size * behind, extent.top - size * above)
+
+
+@kernel
+def attempt(problem: Problem, layout: Layout, x: Array) -> Balance:
+    extent, rows, count, unknowns = layout
+    for index in range(unknowns):
+        if not abs(x[index]) < LARGEST_UNKNOWN:
+            return Balance(-np.inf, extent.top)
+    grid, bands, axis = problem.grid, problem.bands, axis_of(extent, x)
+    if unknowns > STRESS:
+        # A quarter of the weight over the rim's height is about the stress on a block. The factor of 3 makes a step
+        # in this unknown count about as much as one in the others.
+        stress = bands[0, TOTAL_SLOPE] * (extent.bottom - extent.top) / 4 * math.exp(3 * x[STRESS])
+        take_tangents(bands, count, problem.profile.strata, extent, stress, x[DECAY] ** 2)
+    trace_paths(problem.paths, grid, rows, bands, count, axis, problem.face.crown)
+    grow(problem.surface, problem.paths, grid, rows, bands, count, axis)
+    return balance(problem.surface, problem.paths, grid, rows, bands, count, axis, problem.support)
