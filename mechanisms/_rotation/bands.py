@@ -16,6 +16,7 @@ from .._site.strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TO
 
 # Undrained ground gets this tan φ, so that one code serves all. It adds under 0.001 kPa to a strength.
 LEAST_FRICTION = 1e-7
+LEAST_WEIGHT = 1.0  # kN/m³, for scales only: undrained ground may be lighter than water
 GROWTH = 0.08  # a thin band's share of its height over the block's foot plus the rim's height
 THIN_BANDS = 200  # at most: enough for a cover of a million rim heights
 
@@ -55,6 +56,15 @@ def number_soils(profile: Profile, count: int) -> None:
         for column in (A, B, M, ETA):
             differs = differs or strata[k, column] != strata[k - 1, column]
         profile.soils[k] = profile.soils[k - 1] + differs
+
+
+@kernel
+def weight_over(strata: Array, top: float, bottom: float) -> float:
+    """The effective weight between two depths, in kPa: the scale of the stresses on a block."""
+    upper, lower = stratum_above(strata, top), stratum_above(strata, bottom)
+    weight = strata[lower, P] + strata[lower, GAMMA_EFF] * (bottom - strata[lower, TOP])
+    weight -= strata[upper, P] + strata[upper, GAMMA_EFF] * (top - strata[upper, TOP])
+    return max(weight, LEAST_WEIGHT * (bottom - top))
 
 
 @kernel

@@ -72,8 +72,8 @@ def _without_gradients(ground: Ground) -> Ground:
 
 
 def _solve(ground: Ground, opening: Opening, divisions: int) -> _Solved:
-    if divisions < 4 or divisions % 2:
-        raise ValueError(f"divisions is {divisions}: give an even number, 4 or more")
+    if divisions < 8 or divisions % 4:
+        raise ValueError(f"divisions is {divisions}: give a multiple of 4, from 8 up")
     table, shape = tabulate(_without_gradients(ground), opening)
     columns, *slopes = np.broadcast_arrays(
         np.arange(table.shape[1]).reshape(shape), *(layer.strength_gradient for layer in ground.layers)

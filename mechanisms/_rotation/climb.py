@@ -9,11 +9,12 @@ from .._base.arrays import Array
 from .._base.compiled import inlined, kernel
 from .trial import UNKNOWNS, Layout, Problem, attempt
 
-FIRST_STEP = 0.15
-SMALLEST_SIMPLEX = 2e-3  # well inside the stencil that takes over from it
-MOST_MOVES = 1000  # ordinary ground takes under 300
-STENCIL = 0.03  # wide enough to span the kinks that the grid leaves in the support
-NEWTON_STEPS, LONGEST_STEP = 3, 0.1
+SMALLEST_SIMPLEX = 0.03  # of the first
+MOST_MOVES = 2000  # many times what a climb takes: past it the sample fails
+STENCIL = 0.025  # spans the ripples that the grid leaves in the support; a wider one misses the top of a bent ridge
+NEWTON_STEPS, LONGEST_STEP = 4, 0.15
+LAST_STEP = 3e-3  # the next would be about its square, and change nothing that shows
+DAMPING = 0.03  # of the allowance: it keeps an unknown that hardly counts where it is
 
 
 class Room(NamedTuple):
@@ -46,14 +47,14 @@ def _towards(problem: Problem, layout: Layout, origin: Array, aim: Array, share:
 
 
 @kernel
-def climb(problem: Problem, layout: Layout, room: Room, x: Array, tolerance: float) -> float:
+def climb(problem: Problem, layout: Layout, room: Room, x: Array, step: float, tolerance: float) -> float:
     """Move x to a maximum by Nelder and Mead's method, and return its value, or NaN if it never settles."""
     simplex, values, centre, point, _ = room
     n = layout.unknowns
     for corner in range(n + 1):
         copy(x, simplex[corner])
         if corner < n:
-            simplex[corner, corner] += FIRST_STEP
+            simplex[corner, corner] += step
         values[corner] = attempt(problem, layout, simplex[corner]).required
     for _move in range(MOST_MOVES):
         best = worst = 0
@@ -68,7 +69,7 @@ def climb(problem: Problem, layout: Layout, room: Room, x: Array, tolerance: flo
                 if corner != worst:
                     centre[index] += simplex[corner, index] / n
                     second_worst = min(second_worst, values[corner])
-        if size < SMALLEST_SIMPLEX or values[best] - values[worst] < tolerance:
+        if size < SMALLEST_SIMPLEX * step or values[best] - values[worst] < tolerance:
             copy(simplex[best], x)
             return values[best]
 
@@ -113,13 +114,13 @@ def _solve(matrix: Array, n: int) -> bool:
 
 
 @kernel
-def polish(problem: Problem, layout: Layout, room: Room, x: Array, allowance: float) -> None:
+def polish(problem: Problem, layout: Layout, room: Room, x: Array, allowance: float) -> bool:
     """Newton's steps on a wide stencil. Unlike the simplex's, their end moves smoothly with the ground.
 
-    A step that loses more than the allowance is refused: the maximum is then a kink, and x is on it already.
+    False if they find no smooth maximum, to within the allowance in kPa.
     """
     matrix, point, n = room.matrix, room.point, layout.unknowns
-    value = attempt(problem, layout, x).required
+    value, gain = attempt(problem, layout, x).required, np.inf
     for _step in range(NEWTON_STEPS):
         for a in range(n):
             for b in range(a, -1, -1):
@@ -130,18 +131,21 @@ def polish(problem: Problem, layout: Layout, room: Room, x: Array, allowance: fl
                     matrix[a, a], matrix[a, UNKNOWNS] = bend, (up - down) * STENCIL / 2
                 else:
                     matrix[a, b] = matrix[b, a] = (bend - matrix[a, a] - matrix[b, b]) / 2
-        for a in range(n):  # an unknown that hardly counts stays where it is
-            matrix[a, a] += allowance * STENCIL
+        for a in range(n):
+            matrix[a, a] += DAMPING * allowance
         if not _solve(matrix, n):
-            return
+            return False
         length = 0.0
         for a in range(n):
             length = math.hypot(length, matrix[a, UNKNOWNS])
         copy(x, point)
         for a in range(n):
             point[a] += matrix[a, UNKNOWNS] * LONGEST_STEP / max(length, LONGEST_STEP)
-        moved = attempt(problem, layout, point).required
-        if not moved > value - allowance:
-            return
-        value = moved
+        gain = attempt(problem, layout, point).required - value
+        if not gain > -allowance:
+            return False
+        value += gain
         copy(point, x)
+        if length < LAST_STEP:
+            break
+    return gain < allowance

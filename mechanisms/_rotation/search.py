@@ -15,7 +15,6 @@ from .._base.compiled import ZERO, entry, kernel
 from .._base.solution import NOT_CONVERGED, OUT_OF_RANGE, SOLVED
 from .._site.strata import (
     COVER,
-    GAMMA,
     HEIGHT,
     LAYER,
     RISE,
@@ -30,7 +29,7 @@ from .._site.strata import (
     stratum_above,
     total_stress,
 )
-from .bands import BAND_COLUMNS, STRATUM, THIN_BANDS, Extent, Profile, fill_bands, is_curved, number_soils
+from .bands import BAND_COLUMNS, STRATUM, THIN_BANDS, Extent, Profile, fill_bands, is_curved, number_soils, weight_over
 from .climb import Room, blank_room, climb, copy, polish
 from .rim import Face, blank_grid, fill_grid
 from .surface import blank_paths, blank_surface
@@ -45,12 +44,15 @@ THINNEST = 1e-4  # of the face's height: a thinner part gets no block of its own
 DIRECTIONS = tuple(math.radians(angle) for angle in (5, 20, 40, 60, 80))
 FIRST_DISTANCE = 0.25  # in rim heights
 STRESSES, FIRST_DECAY = (-1.0, 0.0, 1.0), 0.5
+FIRST_STEP, EDGE_STEP = 0.15, 0.05  # of a climb from a start, and of one from a coarser grid's maximum
 
 # Shares of the weight over the rim's height.
-TOLERANCE, ALLOWANCE = 1e-6, 1e-4  # of the simplex, and of a polishing step
-# The coarse grid errs by less than this share of that weight plus what the ground holds up. The same goes for the
-# distance between two ends of a climb that count as one, and for how near a tip must come for a lid to be tried.
-WORTH_FINISHING, SAME_END, NEAR_LID = 0.02, 0.02, 0.5
+TOLERANCE = 1e-5  # between the corners of a simplex that has settled
+ALLOWANCE = 1e-4  # what a polishing step may lose
+WORTH_FINISHING = 0.02  # of that weight plus what the ground holds up: more than the coarse grid's error
+
+SAME_END = 0.03  # climbs that end this near each other have found one maximum
+NEAR_LID = 0.5  # in rim heights: a lid is tried once the tip of a block comes so near it
 
 # Columns of a mechanism's record. Its unknowns come first.
 RIM_TOP, RIM_BOTTOM, LID, VALUE, RECORD = range(UNKNOWNS, UNKNOWNS + 5)
@@ -88,11 +90,6 @@ def lay_out(problem: Problem, extent: Extent, divisions: int) -> Layout:
 
 
 @kernel
-def _weight(strata: Array, top: float, bottom: float) -> float:
-    return strata[stratum_above(strata, bottom), GAMMA] * (bottom - top)
-
-
-@kernel
 def _scan(problem: Problem, layout: Layout, x: Array, closed: Array, cut_off: Array) -> None:
     """Record the best start whose block closes, and the best whose block reaches the lid: each may have a maximum."""
     top, bottom, lid = layout.extent
@@ -117,14 +114,14 @@ def _scan(problem: Problem, layout: Layout, x: Array, closed: Array, cut_off: Ar
 def _explore(problem: Problem, room: Room, extent: Extent, records: Array, count: int) -> Found:
     """Add the maxima of one extent to the records."""
     layout, first, tip = lay_out(problem, extent, COARSE), count, np.inf
-    tolerance = TOLERANCE * _weight(problem.profile.strata, extent.top, extent.bottom)
+    tolerance = TOLERANCE * weight_over(problem.profile.strata, extent.top, extent.bottom)
     _scan(problem, layout, room.point, records[first], records[first + 1])
     for start in range(first, first + 2):
         if records[start, VALUE] == -np.inf:
             continue
         record = records[count]
         copy(records[start], record)
-        record[VALUE] = climb(problem, layout, room, record, tolerance)
+        record[VALUE] = climb(problem, layout, room, record, FIRST_STEP, tolerance)
         if math.isnan(record[VALUE]):
             return Found(-1, tip)
         record[RIM_TOP], record[RIM_BOTTOM], record[LID] = extent
@@ -156,6 +153,30 @@ def _explore_rim(problem: Problem, room: Room, top: float, bottom: float, record
 
 
 @kernel
+def _extrapolated(problem: Problem, extent: Extent, x: Array, divisions: int) -> float:
+    """The grid's error is in proportion to its step, so it can be taken off: but only as far as three grids agree."""
+    quarter = attempt(problem, lay_out(problem, extent, divisions // 4), x).required
+    half = attempt(problem, lay_out(problem, extent, divisions // 2), x).required
+    whole = attempt(problem, lay_out(problem, extent, divisions), x).required
+    last, before = whole - half, (half - quarter) / 2
+    if not 0 < last * before < np.inf:
+        return whole
+    return whole + (last if abs(last) < abs(before) else before)
+
+
+@kernel
+def _finish(problem: Problem, room: Room, record: Array, divisions: int) -> float:
+    extent = Extent(record[RIM_TOP], record[RIM_BOTTOM], record[LID])
+    weight = weight_over(problem.profile.strata, problem.face.crown, problem.face.invert)
+    if not polish(problem, lay_out(problem, extent, MIDDLING), room, record, ALLOWANCE * weight):
+        # The maximum is an edge, as where the surface grazes an interface, and each grid has it in its own place.
+        layout = lay_out(problem, extent, divisions)
+        if math.isnan(climb(problem, layout, room, record, EDGE_STEP, TOLERANCE * weight)):
+            return np.nan
+    return _extrapolated(problem, extent, record, divisions)
+
+
+@kernel
 def _search(problem: Problem, room: Room, cuts: Array, records: Array, divisions: int, best: Array) -> int:
     """Write the critical mechanism's record into `best`, and return a status."""
     strata, soils, face = problem.profile.strata, problem.profile.soils, problem.face
@@ -173,17 +194,13 @@ def _search(problem: Problem, room: Room, cuts: Array, records: Array, divisions
     for index in range(count):
         most = max(most, records[index, VALUE])
     held = abs(total_stress(strata, stratum_above(strata, face.invert), face.invert) - most)
-    margin = WORTH_FINISHING * (_weight(strata, face.crown, face.invert) + held)
+    margin = WORTH_FINISHING * (weight_over(strata, face.crown, face.invert) + held)
     for index in range(count):
         record = records[index]
         if record[VALUE] > most - margin:
-            extent = Extent(record[RIM_TOP], record[RIM_BOTTOM], record[LID])
-            allowance = ALLOWANCE * _weight(strata, extent.top, extent.bottom)
-            polish(problem, lay_out(problem, extent, MIDDLING), room, record, allowance)
-            half = attempt(problem, lay_out(problem, extent, divisions // 2), record).required
-            whole = attempt(problem, lay_out(problem, extent, divisions), record).required
-            # The error of upwind differences is in proportion to the step, so two grids cancel it.
-            record[VALUE] = 2 * whole - half if half > -np.inf else half
+            record[VALUE] = _finish(problem, room, record, divisions)
+            if math.isnan(record[VALUE]):
+                return NOT_CONVERGED
             if record[VALUE] > best[VALUE]:
                 for column in range(RECORD):
                     best[column] = record[column]

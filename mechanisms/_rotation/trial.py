@@ -7,7 +7,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.compiled import kernel
-from .bands import TOTAL_SLOPE, Extent, Profile, take_tangents
+from .bands import Extent, Profile, take_tangents, weight_over
 from .rim import Face, Grid
 from .surface import Axis, Paths, Surface, grow, trace_paths
 from .work import Balance, Support, balance
@@ -57,7 +57,7 @@ def attempt(problem: Problem, layout: Layout, x: Array) -> Balance:
     if unknowns > STRESS:
         # A quarter of the weight over the rim's height is about the stress on a block. The factor of 3 makes a step
         # in this unknown count about as much as one in the others.
-        stress = bands[0, TOTAL_SLOPE] * (extent.bottom - extent.top) / 4 * math.exp(3 * x[STRESS])
+        stress = weight_over(problem.profile.strata, extent.top, extent.bottom) / 4 * math.exp(3 * x[STRESS])
         take_tangents(bands, count, problem.profile.strata, extent, stress, x[DECAY] ** 2)
     trace_paths(problem.paths, grid, rows, bands, count, axis, problem.face.crown)
     grow(problem.surface, problem.paths, grid, rows, bands, count, axis)

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.compiled import hot, kernel
-from .bands import EFFECTIVE, EFFECTIVE_SLOPE, FOOT, FRICTION, SOIL, TENSION, TOTAL, TOTAL_SLOPE
+from .bands import EFFECTIVE, EFFECTIVE_SLOPE, FOOT, FRICTION, LEAST_FRICTION, SOIL, TENSION, TOTAL, TOTAL_SLOPE
 from .rim import Grid
 from .surface import Axis, Paths, Surface
 
@@ -52,6 +52,11 @@ def _positive_share(a: float, b: float, c: float) -> float:
 
 
 @hot
+def _effective(bands: Array, k: int, z: float) -> float:
+    return bands[k, EFFECTIVE] + bands[k, EFFECTIVE_SLOPE] * (z - bands[k, FOOT])
+
+
+@hot
 def _resistance(surface: Surface, paths: Paths, grid: Grid, bands: Array, count: int, at: Triangle) -> float:
     """The mean of p + c cot ψ over a triangle, which is cut wherever the surface passes into another band."""
     i, j, side, other = at
@@ -61,10 +66,17 @@ def _resistance(surface: Surface, paths: Paths, grid: Grid, bands: Array, count:
     if highest == count and (paths.stuck[j] or paths.stuck[other]):
         return np.inf
     if lowest == highest:
-        below_foot = (z0 + z1 + z2) / 3 - bands[k0, FOOT]
-        return bands[k0, EFFECTIVE] + bands[k0, EFFECTIVE_SLOPE] * below_foot + bands[k0, TENSION]
+        return _effective(bands, k0, (z0 + z1 + z2) / 3) + bands[k0, TENSION]
+    if bands[lowest, SOIL] == bands[highest, SOIL] and bands[lowest, FRICTION] > LEAST_FRICTION:
+        total = (_effective(bands, k0, z0) + _effective(bands, k1, z1) + _effective(bands, k2, z2)) / 3
+        for k in range(lowest + 1, highest + 1):
+            foot = bands[k, FOOT]
+            total += _positive_share(foot - z0, foot - z1, foot - z2) * (bands[k, TENSION] - bands[k - 1, TENSION])
+        return total + bands[lowest, TENSION]
 
+    # Between soils the depth may jump, across an undrained band, so the cuts go by the wear.
     e0, e1, e2 = max(surface.wears[i, j], 0.0), max(surface.wears[side, j], 0.0), max(surface.wears[i, other], 0.0)
+    across = (e1 - e0) * (paths.radii[j] + paths.radii[other]) / (2 * (grid.offsets[side] - grid.offsets[i]))
     total, left = 0.0, 1.0
     for k in range(lowest, highest + 1):
         share, foot, head = left, bands[k, FOOT], bands[min(k + 1, count), FOOT]
@@ -74,14 +86,13 @@ def _resistance(surface: Surface, paths: Paths, grid: Grid, bands: Array, count:
             share -= left
         depth = (min(max(z0, head), foot) + min(max(z1, head), foot) + min(max(z2, head), foot)) / 3
         tension = bands[k, TENSION]
-        if k < count and bands[lowest, SOIL] != bands[highest, SOIL]:
-            # Between soils the wear has a kink, and c cot ψ dQ would be far out for a thin or undrained band.
-            # This factor, which is 1 on the exact surface, turns it into c times the triangle's own slip.
+        if k < count:
+            # The wear has a kink here, and c cot ψ dQ would be far out for a thin or undrained band. This factor,
+            # which is 1 on the exact surface, turns it into c times the triangle's own slip.
             turn = bands[k, FRICTION] * (paths.angles[other, k] - paths.angles[j, k])
             along = (e2 - paths.wears[other, k] - e0 + paths.wears[j, k] + turn) / paths.steps[max(j, other)]
-            across = (e1 - e0) * (paths.radii[j] + paths.radii[other]) / (2 * (grid.offsets[side] - grid.offsets[i]))
             tension *= math.sqrt(along * along + across * across)
-        total += share * (bands[k, EFFECTIVE] + bands[k, EFFECTIVE_SLOPE] * (depth - foot) + tension)
+        total += share * (_effective(bands, k, depth) + tension)
     return total
 
 

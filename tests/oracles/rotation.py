@@ -2,7 +2,35 @@
 
 import numpy as np
 from contourpy import contour_generator
+from ordinary import ordinary_study
 from scipy import optimize
+
+from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, Water, dilatancy_from_angle
+
+ENVELOPES = {
+    Envelope.mohr_coulomb: ("cohesion", "friction_angle"),
+    Envelope.undrained: ("undrained_strength",),
+    Envelope.power_law: ("c0", "sigma_t", "m"),
+    Envelope.hoek_brown: ("hb_a", "hb_b", "sigma_ci", "sigma_t"),
+}
+
+
+def ordinary_site(seed):
+    """The ground and the opening of an ordinary study, at its means."""
+
+    def means(table):
+        return {key: value["mean"] if isinstance(value, dict) else value for key, value in table.items()}
+
+    study, layers = ordinary_study(seed), []
+    for given in map(means, study["layers"]):
+        [envelope] = [make(*map(given.get, keys)) for make, keys in ENVELOPES.items() if keys[0] in given]
+        scale = given.get("strength_factor", 1.0)
+        if "dilation_angle" in given:
+            scale *= dilatancy_from_angle(given["dilation_angle"], given["friction_angle"])
+        thickness, gradient = given.get("thickness", np.inf), given.get("strength_gradient", 0.0)
+        layers.append(Layer(given["unit_weight"], envelope, thickness, scale, given["name"], gradient))
+    water, tunnel = Water(**means(study["water"])) if "water" in study else None, means(study["tunnel"])
+    return Ground(layers, water, **means(study.get("loads", {}))), getattr(Opening, tunnel.pop("shape"))(**tunnel)
 
 
 def by_cones(axis, opening, unit_weight, friction_angle, nodes=24, rim=200):
@@ -86,9 +114,10 @@ def by_planes(axis, ground, opening, cells=100, rim=None):
     return work / np.trapezoid(flow, depths)
 
 
-def best_axis(required, opening):
-    """The greatest `required(axis)`, from the published start."""
-    start = np.array([-0.425, -0.736]) * opening.height + [0, opening.axis_depth]
+def best_axis(required, opening, start=None):
+    """The greatest `required(axis)`, from the published start unless another is given."""
+    if start is None:
+        start = np.array([-0.425, -0.736]) * opening.height + [0, opening.axis_depth]
     simplex = start + 0.1 * opening.height * np.array([[0, 0], [-1, 0], [0, -1]])
     options = {"initial_simplex": simplex, "xatol": 0.01 * opening.height, "fatol": 0.01}
     return -optimize.minimize(lambda axis: -required(axis), start, method="Nelder-Mead", options=options).fun
