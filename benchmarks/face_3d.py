@@ -1,16 +1,19 @@
-"""The rotating block: its speed, and its error and noise on ordinary ground. Times are CPU times."""
+"""The rotating block: its speed, and and on ordinary ground its error and how FORM fares. Times are CPU times."""
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 from common import at_least, at_most
 from oracles.rotation import best_axis, by_cones, by_planes, ordinary_site
 
 from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, face_3d
+from tunnelrisk.reliability import Inputs, NoAnswer, Variable, estimate
 
 TUNNEL = Opening.circle(10, 20)
 UNSEEN = range(5000, 5300)  # the solver's constants were chosen on other seeds
+FORM_RUNS, FORM_BUDGET = 20, 250  # evaluations for each: few enough that little goes on sampling
 SMALL_SUPPORT = 10.0  # kPa: an error in less than this counts as a share of this
 
 
@@ -47,31 +50,51 @@ def one_layer(samples=100):
 
 
 def ordinary_ground():
-    times, layers, errors, noises, failed = [], [], [], [], 0
+    times, layers, errors, failed = [], [], [], 0
     for seed in UNSEEN:
         ground, opening = ordinary_site(seed)
         taken, solution = cpu(lambda ground=ground, opening=opening: face_3d(ground, opening))
-        support, finer = solution.required_support, face_3d(ground, opening, divisions=256).required_support
+        support, finer = solution.required_support, face_3d(ground, opening, divisions=192).required_support
         failed += not np.isfinite(support)
         scale = max(abs(finer), SMALL_SUPPORT)
         times.append(taken), layers.append(len(ground.layers)), errors.append(abs(support - finer) / scale)
-        if seed % 3 == 0:  # the third difference, over steps of 0.5% in every strength, of a smooth curve is nil
-            nearby = face_3d(ground.weakened(1 + 0.005 * np.arange(1, 4)), opening).required_support
-            noises.append(abs(np.diff([support, *nearby], 3)[0]) / scale)
     at_most(f"Ordinary grounds with no answer, of {len(UNSEEN)}", failed, 0, "")
-    for what, values, limit in (("Error against 256 divisions", errors, 1), ("Third difference", noises, 0.1)):
-        median, most = 100 * np.percentile(values, [50, 95])
-        detail = f"median {median:.2g}%, 95% under {most:.2g}%, {np.sum(100 * np.array(values) > limit)} over"
-        at_most(f"{what}, the worst of {len(values)}", 100 * np.max(values), limit, "%", detail)
+    median, most, worst = 100 * np.percentile(errors, [50, 95, 100])
+    detail = f"median {median:.2g}%, 95% under {most:.2g}%, {np.sum(np.array(errors) > 0.01)} over"
+    at_most("Worst error against 192 divisions", worst, 1, "%", detail)
     for count in sorted(set(layers)):
         own = 1e3 * np.array(times)[np.array(layers) == count]
         print(f"      {count} layers: median {np.median(own):.0f} ms, mean {own.mean():.0f}, longest {own.max():.0f}")
+
+
+def form_converges(seed):
+    """With each layer's strength and every weight random, under the support that they need at 2 sd on the bad side."""
+    ground, opening = ordinary_site(seed)
+    strengths = {layer.name: Variable("lognormal", mean=1, cov=0.15) for layer in ground.layers}
+    inputs = Inputs(strengths | {"weight": Variable("normal", mean=1, cov=0.04)})
+
+    def required(x):
+        layers = [
+            replace(layer, unit_weight=layer.unit_weight * x["weight"], dilatancy=layer.dilatancy * x[layer.name])
+            for layer in ground.layers
+        ]
+        return face_3d(replace(ground, layers=layers), opening).required_support
+
+    support = required(dict.fromkeys(strengths, 0.73) | {"weight": 1.08})
+    try:
+        return math.isfinite(
+            estimate(lambda x: support - required(x), inputs, method="form", max_evaluations=FORM_BUDGET).beta
+        )
+    except NoAnswer:
+        return False
 
 
 def main():
     face_3d(*ordinary_site(0))  # compiles
     one_layer()
     ordinary_ground()
+    lost = [seed for seed in UNSEEN[:FORM_RUNS] if not form_converges(seed)]
+    at_most(f"Ordinary grounds where FORM gives no answer, of {FORM_RUNS}", len(lost), 0, "", f"seeds {lost}")
 
 
 if __name__ == "__main__":

@@ -18,6 +18,7 @@ from .._site.strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TO
 LEAST_FRICTION = 1e-7
 LEAST_WEIGHT = 1.0  # kN/m³, for scales only: undrained ground may be lighter than water
 GROWTH = 0.08  # a thin band's share of its height over the block's foot plus the rim's height
+LEAST_SHARE = 1e-3  # of the trial stress, far above the block: at none the tangent would stand upright
 THIN_BANDS = 200  # at most: enough for a cover of a million rim heights
 
 # Columns of the bands, which run upwards. Stresses are those at a band's FOOT; tan ψ is FRICTION, c cot ψ is TENSION.
@@ -116,8 +117,7 @@ def take_tangents(bands: Array, count: int, strata: Array, extent: Extent, stres
     for band in range(count):
         k = int(bands[band, STRATUM])
         if is_curved(strata, k):
-            # Far above the block this would underflow, and a tangent a thousandth of the way up closes it as well.
-            share = 1e-3 + math.exp(-decay * bands[band, HEIGHT] ** 2)
+            share = LEAST_SHARE + math.exp(-decay * bands[band, HEIGHT] ** 2)
             x, m = stress * share + max(strata[k, SIGMA_T] - least, 0.0), strata[k, M]
             slope = strata[k, ETA] * (strata[k, B] * x) ** (1 / m) / (m * x)
             bands[band, FRICTION] = max(slope, LEAST_FRICTION)

@@ -11,10 +11,11 @@ from .trial import UNKNOWNS, Layout, Problem, attempt
 
 SMALLEST_SIMPLEX = 0.03  # of the first
 MOST_MOVES = 2000  # many times what a climb takes: past it the sample fails
-STENCIL = 0.025  # spans the ripples that the grid leaves in the support; a wider one misses the top of a bent ridge
-NEWTON_STEPS, LONGEST_STEP = 4, 0.15
-LAST_STEP = 3e-3  # the next would be about its square, and change nothing that shows
-DAMPING = 0.03  # of the allowance: it keeps an unknown that hardly counts where it is
+
+NEWTON_STEPS = 6
+FIRST_ARM, LONGEST_ARM, ARM_GROWTH = 0.025, 0.3, 3.0  # of the stencil: growth is for each step, at most
+LONGEST_STEP = 2.0  # in arms: the quadratic tells nothing of what lies further
+SETTLED, UNSETTLED = 1e-3, 0.2  # gains in bends: under the first the steps stop, and over the second they have failed
 
 
 class Room(NamedTuple):
@@ -24,13 +25,16 @@ class Room(NamedTuple):
     values: Array
     centre: Array
     point: Array
-    matrix: Array  # Newton's equations, with their right side as the last column
+    arms: Array
+    slopes: Array
+    bends: Array
 
 
 @inlined
 def blank_room() -> Room:
-    simplex, matrix = np.zeros((UNKNOWNS + 1, UNKNOWNS)), np.zeros((UNKNOWNS, UNKNOWNS + 1))
-    return Room(simplex, np.zeros(UNKNOWNS + 1), np.zeros(UNKNOWNS), np.zeros(UNKNOWNS), matrix)
+    n = UNKNOWNS
+    simplex, arms, bends = np.zeros((n + 1, n)), np.zeros((n, n)), np.zeros((n, n))
+    return Room(simplex, np.zeros(n + 1), np.zeros(n), np.zeros(n), arms, np.zeros(n), bends)
 
 
 @kernel
@@ -49,7 +53,7 @@ def _towards(problem: Problem, layout: Layout, origin: Array, aim: Array, share:
 @kernel
 def climb(problem: Problem, layout: Layout, room: Room, x: Array, step: float, tolerance: float) -> float:
     """Move x to a maximum by Nelder and Mead's method, and return its value, or NaN if it never settles."""
-    simplex, values, centre, point, _ = room
+    simplex, values, centre, point = room.simplex, room.values, room.centre, room.point
     n = layout.unknowns
     for corner in range(n + 1):
         copy(x, simplex[corner])
@@ -90,62 +94,76 @@ def climb(problem: Problem, layout: Layout, room: Room, x: Array, step: float, t
 
 
 @kernel
-def _shifted(problem: Problem, layout: Layout, x: Array, a: int, b: int, step: float, point: Array) -> float:
-    """With unknowns a and b moved by one step; they may be the same one."""
-    copy(x, point)
-    point[a], point[b] = x[a] + step, x[b] + step
-    return attempt(problem, layout, point).required
+def _shifted(problem: Problem, layout: Layout, room: Room, x: Array, a: int, b: int, sign: float) -> float:
+    """At x moved along arms a and b of the stencil, or along one arm if they are the same."""
+    for index in range(UNKNOWNS):
+        room.point[index] = x[index] + sign * (room.arms[a, index] + (a != b) * room.arms[b, index])
+    return attempt(problem, layout, room.point).required
 
 
 @kernel
-def _solve(matrix: Array, n: int) -> bool:
-    """By Gauss and Jordan, in place. False unless the matrix is positive definite."""
-    for a in range(n):
-        pivot = matrix[a, a]
-        if not 0 < pivot < np.inf:
-            return False
-        for column in range(UNKNOWNS + 1):
-            matrix[a, column] /= pivot
-        for b in range(n):
-            factor = matrix[b, a] if b != a else 0.0
-            for column in range(UNKNOWNS + 1):
-                matrix[b, column] -= factor * matrix[a, column]
+def _measure(problem: Problem, layout: Layout, room: Room, x: Array, value: float) -> bool:
+    """Slopes and bends along the arms. False if an arm reaches a block that never closes."""
+    bends = room.bends
+    for a in range(layout.unknowns):
+        for b in range(a, -1, -1):
+            up, down = _shifted(problem, layout, room, x, a, b, 1.0), _shifted(problem, layout, room, x, a, b, -1.0)
+            if not math.isfinite(up + down):
+                return False
+            if a == b:
+                bends[a, a], room.slopes[a] = 2 * value - up - down, (up - down) / 2
+            else:
+                bends[a, b] = bends[b, a] = (2 * value - up - down - bends[a, a] - bends[b, b]) / 2
     return True
 
 
 @kernel
-def polish(problem: Problem, layout: Layout, room: Room, x: Array, allowance: float) -> bool:
-    """Newton's steps on a wide stencil. Unlike the simplex's, their end moves smoothly with the ground.
+def _newton_step(room: Room, n: int, x: Array, bend: float) -> float:
+    """Move x, and return the gain expected. The arms are made conjugate, and as long as gives this bend."""
+    arms, bends, slopes = room.arms, room.bends, room.slopes
+    expected = 0.0
+    for a in range(n):
+        pivot, length = max(bends[a, a], bend / ARM_GROWTH**2), 0.0
+        for b in range(a + 1, n):
+            pivot = max(pivot, abs(bends[a, b]) / ARM_GROWTH)
+        for b in range(a + 1, n):
+            factor = bends[a, b] / pivot
+            slopes[b] -= factor * slopes[a]
+            for index in range(n):
+                arms[b, index] -= factor * arms[a, index]
+                bends[b, index] -= factor * bends[a, index]
+        step = min(max(slopes[a] / pivot, -LONGEST_STEP), LONGEST_STEP)
+        expected += step * slopes[a] / 2
+        for index in range(n):
+            x[index] += step * arms[a, index]
+            length = math.hypot(length, arms[a, index])
+        for index in range(n):
+            arms[a, index] *= min(math.sqrt(bend / pivot), LONGEST_ARM / length)
+    return expected
 
-    False if they find no smooth maximum, to within the allowance in kPa.
+
+@kernel
+def polish(problem: Problem, layout: Layout, room: Room, x: Array, bend: float) -> bool:
+    """Newton's steps by differences. Unlike the simplex's, their end moves smoothly with the ground.
+
+    The stencil is turned and stretched until each arm sees a second difference of `bend`, in kPa: so it spans the
+    grid's ripples even along a flat ridge. False if there is no smooth maximum.
     """
-    matrix, point, n = room.matrix, room.point, layout.unknowns
-    value, gain = attempt(problem, layout, x).required, np.inf
-    for _step in range(NEWTON_STEPS):
-        for a in range(n):
-            for b in range(a, -1, -1):
-                up = _shifted(problem, layout, x, a, b, STENCIL, point)
-                down = _shifted(problem, layout, x, a, b, -STENCIL, point)
-                bend = 2 * value - up - down
-                if a == b:
-                    matrix[a, a], matrix[a, UNKNOWNS] = bend, (up - down) * STENCIL / 2
-                else:
-                    matrix[a, b] = matrix[b, a] = (bend - matrix[a, a] - matrix[b, b]) / 2
-        for a in range(n):
-            matrix[a, a] += DAMPING * allowance
-        if not _solve(matrix, n):
+    for a in range(UNKNOWNS):
+        for index in range(UNKNOWNS):
+            room.arms[a, index] = FIRST_ARM * (a == index)
+    best = value = attempt(problem, layout, x).required
+    expected = np.inf
+    for step in range(NEWTON_STEPS):
+        if not _measure(problem, layout, room, x, value):
             return False
-        length = 0.0
-        for a in range(n):
-            length = math.hypot(length, matrix[a, UNKNOWNS])
-        copy(x, point)
-        for a in range(n):
-            point[a] += matrix[a, UNKNOWNS] * LONGEST_STEP / max(length, LONGEST_STEP)
-        gain = attempt(problem, layout, point).required - value
-        if not gain > -allowance:
+        copy(x, room.centre)
+        expected = _newton_step(room, layout.unknowns, room.centre, bend)
+        value = attempt(problem, layout, room.centre).required
+        if not value > best - bend:
             return False
-        value += gain
-        copy(point, x)
-        if length < LAST_STEP:
+        best = max(best, value)
+        copy(room.centre, x)
+        if step > 0 and expected < SETTLED * bend:
             break
-    return gain < allowance
+    return expected < UNSETTLED * bend

@@ -42,13 +42,13 @@ THINNEST = 1e-4  # of the face's height: a thinner part gets no block of its own
 # Starts: the axis's direction from the rim's top, back from the vertical, at distances that double until they pass
 # the ground surface; and in curved ground three stresses, each twenty times the last.
 DIRECTIONS = tuple(math.radians(angle) for angle in (5, 20, 40, 60, 80))
-FIRST_DISTANCE = 0.25  # in rim heights
+FIRST_DISTANCE, LAST_DISTANCE = 0.25, 4.0  # in rim heights, and in the depth of the rim's bottom under the lid
 STRESSES, FIRST_DECAY = (-1.0, 0.0, 1.0), 0.5
 FIRST_STEP, EDGE_STEP = 0.15, 0.05  # of a climb from a start, and of one from a coarser grid's maximum
 
 # Shares of the weight over the rim's height.
 TOLERANCE = 1e-5  # between the corners of a simplex that has settled
-ALLOWANCE = 1e-4  # what a polishing step may lose
+BEND = 4e-4  # over the polishing stencil: some twenty times the grid's ripples
 WORTH_FINISHING = 0.02  # of that weight plus what the ground holds up: more than the coarse grid's error
 
 SAME_END = 0.03  # climbs that end this near each other have found one maximum
@@ -95,7 +95,7 @@ def _scan(problem: Problem, layout: Layout, x: Array, closed: Array, cut_off: Ar
     top, bottom, lid = layout.extent
     closed[VALUE] = cut_off[VALUE] = -np.inf
     distance = FIRST_DISTANCE
-    while distance < 4 * (bottom - lid) / (bottom - top):
+    while distance < LAST_DISTANCE * (bottom - lid) / (bottom - top):
         for direction in DIRECTIONS:
             for stress in STRESSES:
                 if stress == 0 or layout.unknowns > STRESS:
@@ -167,8 +167,8 @@ def _extrapolated(problem: Problem, extent: Extent, x: Array, divisions: int) ->
 @kernel
 def _finish(problem: Problem, room: Room, record: Array, divisions: int) -> float:
     extent = Extent(record[RIM_TOP], record[RIM_BOTTOM], record[LID])
-    weight = weight_over(problem.profile.strata, problem.face.crown, problem.face.invert)
-    if not polish(problem, lay_out(problem, extent, MIDDLING), room, record, ALLOWANCE * weight):
+    weight = weight_over(problem.profile.strata, extent.top, extent.bottom)
+    if not polish(problem, lay_out(problem, extent, MIDDLING), room, record, BEND * weight):
         # The maximum is an edge, as where the surface grazes an interface, and each grid has it in its own place.
         layout = lay_out(problem, extent, divisions)
         if math.isnan(climb(problem, layout, room, record, EDGE_STEP, TOLERANCE * weight)):

@@ -16,6 +16,8 @@ from .work import Balance, Support, balance
 # zero smoothly, and a translation soon. The others choose the tangents, and count only in curved ground.
 BEHIND, ABOVE, STRESS, DECAY, UNKNOWNS = range(5)
 NEAREST = 1e-3  # in rim heights: on the rim itself the axis would leave a path of no radius
+USUAL_STRESS = 0.25  # on a block, as a share of the weight over the rim's height
+STRESS_RATE = 3.0  # makes a step in that unknown count about as much as one in the others
 LARGEST_UNKNOWN = 7.0  # past this, 300,000 rim heights away, rounding would blur the paths
 
 
@@ -55,9 +57,8 @@ def attempt(problem: Problem, layout: Layout, x: Array) -> Balance:
             return Balance(-np.inf, extent.top)
     grid, bands, axis = problem.grid, problem.bands, axis_of(extent, x)
     if unknowns > STRESS:
-        # A quarter of the weight over the rim's height is about the stress on a block. The factor of 3 makes a step
-        # in this unknown count about as much as one in the others.
-        stress = weight_over(problem.profile.strata, extent.top, extent.bottom) / 4 * math.exp(3 * x[STRESS])
+        usual = USUAL_STRESS * weight_over(problem.profile.strata, extent.top, extent.bottom)
+        stress = usual * math.exp(STRESS_RATE * x[STRESS])
         take_tangents(bands, count, problem.profile.strata, extent, stress, x[DECAY] ** 2)
     trace_paths(problem.paths, grid, rows, bands, count, axis, problem.face.crown)
     grow(problem.surface, problem.paths, grid, rows, bands, count, axis)

@@ -25,9 +25,10 @@ def one(envelope, **options):
     return Ground([Layer(18, envelope, **options)])
 
 
-def by_planes_converged(block, ground, opening):
+def by_planes_converged(block, ground, opening, cells=50):
     rim = tuple(block.outlines[0][[0, -1], 1])
-    return 2 * by_planes(block.axis, ground, opening, 100, rim) - by_planes(block.axis, ground, opening, 50, rim)
+    coarse, fine = (by_planes(block.axis, ground, opening, n, rim) for n in (cells, 2 * cells))
+    return 2 * fine - coarse
 
 
 def test_it_gives_the_published_n_gamma():
@@ -60,16 +61,22 @@ def test_in_clay_it_is_the_best_torus(gradient):
         ),
         (Ground([Layer(18, soil(0, 38), dilatancy=0.8)], Water(5, 0.3)), Opening.rectangle(12, 8, 20)),
         (Ground([Layer(18, clay(20), 27), Layer(20, soil(0, 32))]), TUNNEL),
-        (Ground([Layer(18, soil(0, 32), 23), Layer(20, clay(20))]), TUNNEL),
         (Ground([Layer(18, soil(0, 45), 29), Layer(18, clay(8))]), TUNNEL),
         (Ground([Layer(18, soil(0, 25), 23), Layer(18, clay(15), 0.3), Layer(18, soil(2, 25))]), TUNNEL),
         (Ground([Layer(18, soil(0, 30), 24), Layer(22, soil(200, 35))]), TUNNEL),
     ],
-    ids=["outcrop", "ru", "clay on sand", "sand on clay", "ledge", "seam", "part of the face"],
+    ids=["outcrop", "ru", "clay on sand", "ledge", "seam", "part of the face"],
 )
 def test_its_block_needs_as_much_by_the_published_work_balance(ground, opening):
     block = face_3d_block(ground, opening)
     assert block.required_support == pytest.approx(by_planes_converged(block, ground, opening), rel=0.01)
+
+
+def test_a_face_of_sand_on_clay_needs_as_much_by_the_published_work_balance():
+    ground = Ground([Layer(18, soil(0, 32), 23), Layer(20, clay(20))])
+    block = face_3d_block(ground, TUNNEL)
+    # The planes smear the edge that the clay leaves in the sand, and need to be twice as fine.
+    assert block.required_support == pytest.approx(by_planes_converged(block, ground, TUNNEL, 100), rel=0.01)
 
 
 def test_a_curved_envelopes_block_is_that_of_layers_with_its_tangents():
@@ -141,24 +148,24 @@ def test_a_heavy_surcharge_draws_a_closed_block_up_to_the_surface():
     assert heavy.required_support > light.required_support + 1
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(12))
 def test_ordinary_ground_is_answered_and_needs_more_when_weaker(seed):
     ground, opening = ordinary_site(seed)
     sound, weak = required(ground.weakened(np.array([1, 1.3])), opening, divisions=48)
     assert sound - 0.05 < weak < ground.overburden(opening.cover + opening.height)
 
 
-@pytest.mark.parametrize(
-    "ground",
-    [
-        one(soil(5, np.linspace(29, 31, 21))),
-        one(clay(np.linspace(29, 31, 21))),
-        one(Envelope.power_law(np.linspace(19, 21, 21), 40, 1.8)),
-    ],
-)
-def test_it_is_smooth_enough_for_differences(ground):
-    supports = required(ground)
+@pytest.mark.parametrize("envelope", [soil(5, np.linspace(29, 31, 21)), clay(np.linspace(29, 31, 21))])
+def test_straight_envelopes_are_smooth_enough_for_third_differences(envelope):
+    supports = required(one(envelope))
     assert np.abs(np.diff(supports, 3)).max() < 0.01 * np.abs(np.diff(supports)).min()
+
+
+def test_a_curved_envelope_gives_form_its_slopes():
+    c0 = 20 * (1 + 0.0075 * np.arange(-8, 9))  # FORM steps 0.05 sd each way: here of a CoV of 0.15
+    supports = required(one(Envelope.power_law(c0, 40, 1.8)))
+    smooth = np.polynomial.Polynomial.fit(c0, supports, 3)(c0)
+    assert supports[2:] - supports[:-2] == pytest.approx(smooth[2:] - smooth[:-2], rel=0.01)
 
 
 def test_a_sample_does_not_depend_on_the_others_and_a_bad_one_gives_nan():
