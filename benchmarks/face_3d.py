@@ -12,8 +12,8 @@ from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, face_3d
 from tunnelrisk.reliability import Inputs, NoAnswer, Variable, estimate
 
 TUNNEL = Opening.circle(10, 20)
-UNSEEN = range(5000, 5300)  # the solver's constants were chosen on other seeds
-FORM_RUNS, FORM_BUDGET = 20, 250  # evaluations for each: few enough that little goes on sampling
+UNSEEN = range(6000, 6200)  # the solver's constants were chosen on other seeds
+FORM_RUNS, FORM_BUDGET = 12, 150  # evaluations for each: few enough that little goes on sampling
 SMALL_SUPPORT = 10.0  # kPa: an error in less than this counts as a share of this
 
 

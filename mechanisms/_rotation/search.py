@@ -37,6 +37,8 @@ from .trial import ABOVE, BEHIND, DECAY, STRESS, UNKNOWNS, Layout, Problem, atte
 from .work import Support
 
 COARSE, MIDDLING = ZERO + 12, ZERO + 24  # divisions of the grid
+# A grid's error is under this many times the rim's weight plus the support, over the divisions.
+LARGEST_ERROR = 3.0
 THINNEST = 1e-4  # of the face's height: a thinner part gets no block of its own
 
 # Starts: the axis's direction from the rim's top, back from the vertical, at distances that double until they pass
@@ -153,27 +155,36 @@ def _explore_rim(problem: Problem, room: Room, top: float, bottom: float, record
 
 
 @kernel
-def _extrapolated(problem: Problem, extent: Extent, x: Array, divisions: int) -> float:
-    """The grid's error is in proportion to its step, so it can be taken off: but only as far as three grids agree."""
-    quarter = attempt(problem, lay_out(problem, extent, divisions // 4), x).required
-    half = attempt(problem, lay_out(problem, extent, divisions // 2), x).required
-    whole = attempt(problem, lay_out(problem, extent, divisions), x).required
-    last, before = whole - half, (half - quarter) / 2
-    if not 0 < last * before < np.inf:
-        return whole
-    return whole + (last if abs(last) < abs(before) else before)
+def _on_grid(problem: Problem, extent: Extent, x: Array, divisions: int) -> float:
+    return attempt(problem, lay_out(problem, extent, divisions), x).required
+
+
+@kernel
+def _credible(change: float, largest: float) -> float:
+    """A change between grids, faded out past the largest error: one of them has then fallen off an edge."""
+    size = min(abs(change), 2 * largest - abs(change))
+    return math.copysign(size, change) if size > 0 else 0.0
 
 
 @kernel
 def _finish(problem: Problem, room: Room, record: Array, divisions: int) -> float:
+    """Move a record to its maximum, and value it without the grid's error, which is in proportion to the step."""
     extent = Extent(record[RIM_TOP], record[RIM_BOTTOM], record[LID])
     weight = weight_over(problem.profile.strata, extent.top, extent.bottom)
-    if not polish(problem, lay_out(problem, extent, MIDDLING), room, record, BEND * weight):
+    smooth = polish(problem, lay_out(problem, extent, MIDDLING), room, record, BEND * weight)
+    if not smooth:
         # The maximum is an edge, as where the surface grazes an interface, and each grid has it in its own place.
         layout = lay_out(problem, extent, divisions)
         if math.isnan(climb(problem, layout, room, record, EDGE_STEP, TOLERANCE * weight)):
             return np.nan
-    return _extrapolated(problem, extent, record, divisions)
+    whole, half = _on_grid(problem, extent, record, divisions), _on_grid(problem, extent, record, divisions // 2)
+    largest = LARGEST_ERROR * (weight + abs(whole)) / divisions
+    error = _credible(whole - half, largest)
+    if not smooth:  # the climb has made the most of this grid's faults, and only a finer one shows them
+        finer = _credible(2 * (_on_grid(problem, extent, record, 2 * divisions) - whole), largest)
+        return whole + min(finer, max(error, 0.0))
+    check = _credible((half - _on_grid(problem, extent, record, divisions // 4)) / 2, largest)
+    return whole + min(error, max(check, 0.0))
 
 
 @kernel
@@ -190,20 +201,23 @@ def _search(problem: Problem, room: Room, cuts: Array, records: Array, divisions
             if count >= 0 and cuts[lower] - cuts[upper] > THINNEST * (face.invert - face.crown):
                 count = _explore_rim(problem, room, cuts[upper], cuts[lower], records, count)
 
-    most = best[VALUE] = -np.inf
-    for index in range(count):
-        most = max(most, records[index, VALUE])
-    held = abs(total_stress(strata, stratum_above(strata, face.invert), face.invert) - most)
-    margin = WORTH_FINISHING * (weight_over(strata, face.crown, face.invert) + held)
-    for index in range(count):
-        record = records[index]
-        if record[VALUE] > most - margin:
-            record[VALUE] = _finish(problem, room, record, divisions)
-            if math.isnan(record[VALUE]):
-                return NOT_CONVERGED
-            if record[VALUE] > best[VALUE]:
-                for column in range(RECORD):
-                    best[column] = record[column]
+    overburden = total_stress(strata, stratum_above(strata, face.invert), face.invert)
+    best[VALUE] = -np.inf
+    for _ in range(count):  # from the most promising down
+        record = records[0]
+        for index in range(count):
+            if records[index, VALUE] > record[VALUE]:
+                record = records[index]
+        margin = WORTH_FINISHING * (weight_over(strata, face.crown, face.invert) + abs(overburden - record[VALUE]))
+        if record[VALUE] < best[VALUE] - margin:
+            break
+        record[VALUE] = _finish(problem, room, record, divisions)
+        if math.isnan(record[VALUE]):
+            return NOT_CONVERGED
+        if record[VALUE] > best[VALUE]:
+            for column in range(RECORD):
+                best[column] = record[column]
+        record[VALUE] = -np.inf
     return SOLVED if math.isfinite(best[VALUE]) else NOT_CONVERGED
 
 
@@ -221,7 +235,7 @@ def solve_rotations(
     table: Array, gradients: Array, shape: Shape, divisions: int, found: Array, codes: NDArray[np.uint8]
 ) -> Nodes:
     """Write each sample's record and status, and return the surface of the last sample's critical block."""
-    strata, grid = blank_strata(table), blank_grid(max(divisions, MIDDLING))
+    strata, grid = blank_strata(table), blank_grid(max(2 * divisions, MIDDLING))
     size = len(strata)
     soils, cuts, bands = np.empty(size, np.int64), np.empty(size + 1), np.empty((size + THIN_BANDS + 1, BAND_COLUMNS))
     paths, surface, room = blank_paths(grid, bands), blank_surface(grid), blank_room()

@@ -77,6 +77,7 @@ def _resistance(surface: Surface, paths: Paths, grid: Grid, bands: Array, count:
     # Between soils the depth may jump, across an undrained band, so the cuts go by the wear.
     e0, e1, e2 = max(surface.wears[i, j], 0.0), max(surface.wears[side, j], 0.0), max(surface.wears[i, other], 0.0)
     across = (e1 - e0) * (paths.radii[j] + paths.radii[other]) / (2 * (grid.offsets[side] - grid.offsets[i]))
+    skin = min(surface.wears[i, j], surface.wears[side, j], surface.wears[i, other]) < 0  # it parts without slipping
     total, left = 0.0, 1.0
     for k in range(lowest, highest + 1):
         share, foot, head = left, bands[k, FOOT], bands[min(k + 1, count), FOOT]
@@ -91,7 +92,8 @@ def _resistance(surface: Surface, paths: Paths, grid: Grid, bands: Array, count:
             # which is 1 on the exact surface, turns it into c times the triangle's own slip.
             turn = bands[k, FRICTION] * (paths.angles[other, k] - paths.angles[j, k])
             along = (e2 - paths.wears[other, k] - e0 + paths.wears[j, k] + turn) / paths.steps[max(j, other)]
-            tension *= math.sqrt(along * along + across * across)
+            slip = math.sqrt(along * along + across * across)
+            tension *= max(slip, 1.0) if skin and bands[k, FRICTION] > LEAST_FRICTION else slip
         total += share * (_effective(bands, k, depth) + tension)
     return total
 
