@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ._practice.wedge import Wedge, wedge
     from ._roof.plane import roof, roof_block
     from ._roof.solid import roof_3d, roof_3d_block
+    from ._rotation.block import RotatingBlock, face_3d, face_3d_block
 
 # Solvers load on first use, so that reading a study costs no import of Numba or Matplotlib.
 _LAZY = {
@@ -26,6 +27,7 @@ _LAZY = {
     "._practice.wedge": ("Wedge", "wedge"),
     "._roof.plane": ("roof", "roof_block"),
     "._roof.solid": ("roof_3d", "roof_3d_block"),
+    "._rotation.block": ("RotatingBlock", "face_3d", "face_3d_block"),
 }
 
 __all__ = [
@@ -40,6 +42,7 @@ __all__ = [
     "Movement",
     "NoSafetyFactor",
     "Opening",
+    "RotatingBlock",
     "Solution",
     "SolveError",
     "Status",
@@ -51,6 +54,8 @@ __all__ = [
     "dilatancy_from_angle",
     "face",
     "face_3d_fe",
+    "face_3d",
+    "face_3d_block",
     "face_block",
     "face_fe",
     "roof",
