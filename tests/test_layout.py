@@ -18,7 +18,7 @@ PARTS = {
         "_questions", "_methods", "_surfaces", "_search", "_tangents", "_sampling", "_evaluation", "_inputs", "_base",
     ],
     "mechanisms": [
-        "_heading_drawing", "drawing published", "_bounds _face _practice", "_roof", "_settlement", "_site", "_base",
+        "drawing published", "_bounds _face _practice _rotation", "_roof", "_settlement", "_site", "_base",
     ],
 }  # fmt: skip
 

@@ -3,6 +3,8 @@
 from .base import Check
 from .blow_out import BlowOut
 from .face import Face
+from .face_3d import Face3D
+from .face_3d_fe import Face3DFE
 from .finite_element import FaceFE, SectionFE
 from .formula import Formula
 from .roof import Roof
@@ -14,8 +16,10 @@ CHECKS: dict[str, type[Check]] = {
     "roof": Roof,
     "roof-3d": Roof3D,
     "face": Face,
+    "face-3d": Face3D,
     "section-fe": SectionFE,
     "face-fe": FaceFE,
+    "face-3d-fe": Face3DFE,
     "wedge": Wedge,
     "blow-out": BlowOut,
     "settlement": Settlement,

@@ -46,6 +46,7 @@ class Check(CheckTable, ABC):
     """A `[checks.NAME]` table, and the limit state that it stands for. `others` are all the study's checks."""
 
     side: ClassVar[str | None] = None
+    at_face: ClassVar[bool] = False
     assumptions: ClassVar[str] = ""
     seconds: ClassVar[float] = 0.003  # roughly, for a brief solve
 

@@ -62,12 +62,16 @@ class BlockCheck(SupportCheck):
         fitted = ["rock by gsi counts as the power law that touches its curve from above, at a block's stresses"]
         fitted *= any(layer.gsi for layer in tables.layers)
         if self.is_bounded(others):
-            return [f"a block mechanism errs on the unsafe side; design on the {self.bounded_by} bound", *fitted]
+            return [f"a block mechanism errs on the unsafe side; design on the {self._bound(others)} bound", *fitted]
         return [
             f"a block mechanism errs on the unsafe side. {self.shortfall}, and the true probability of "
             f'collapse can be higher by orders of magnitude. Add a check with mechanism = "{self.bounded_by}"',
             *fitted,
         ]
+
+    def _bound(self, others: Collection[Check]) -> str:
+        alike = [check.mechanism for check in others if check.side == "safe" and check.at_face == self.at_face]
+        return self.bounded_by if self.bounded_by in alike else alike[0]
 
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:
         return [self._solver(site.mean)]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial
-from typing import TYPE_CHECKING, Annotated, ClassVar
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -15,14 +15,14 @@ from tunnelrisk.reliability import Workers
 
 from .._file.quantity import Quantity, Range
 from .base import AtMeans, Solved
-from .held_bounds import held_bounds
+from .held_bounds import Meshing, held_bounds
 from .site import RandomSite, Site
 from .support import Solver, SupportCheck, factored, pressure_in_words
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from tunnelrisk.mechanisms import Bounds
+    from tunnelrisk.mechanisms import Bounds, HeldMesh
 
 
 FINEST_GAP = 0.005
@@ -39,23 +39,38 @@ class FiniteElementCheck(SupportCheck):
 
     side: ClassVar[str | None] = "safe"
     seconds: ClassVar[float] = 5.0
+    cells: ClassVar[str] = "triangles"
+    held_cells: ClassVar[tuple[int, int] | None] = HELD_TRIANGLES
+    slurry_cells: ClassVar[tuple[int, int] | None] = SLURRY_TRIANGLES
 
     def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
         solver = mechanisms.face_fe if self.at_face else mechanisms.section_fe
         return solver(site.ground, site.opening, gap=self.gap, jobs=cores, **limits)
+
+    def rough(self, site: Site) -> HeldMesh:
+        return mechanisms.HeldMesh.rough(site.ground, site.opening, heading=self.at_face)
+
+    def floor(self, site: Site) -> Any:
+        """For each sample, a support that another mechanism shows to be needed."""
+        return -math.inf
+
+    def _limits(self, cells: tuple[int, int] | None) -> dict[str, tuple[int, int]]:
+        return {"triangles": cells} if cells and "gap" not in self.model_fields_set else {}
 
     def _shortfall(self, site: Site, bounds: Bounds) -> tuple[str, ...]:
         if math.isinf(bounds.kinematic.required_support):
             return (f"no {pressure_in_words(site)} can hold this opening, which counts as a failure",)
         if math.isinf(bounds.static.required_support):
             return (f"no {pressure_in_words(site)} could be shown to hold this opening, which counts as a failure",)
-        short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} triangles; both bounds hold"
+        short = f"the gap is still {bounds.gap:.1%} on {bounds.triangles:,} {self.cells}; both bounds hold"
         return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
     def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
-        sharp = site.opening.support_unit_weight and "gap" not in self.model_fields_set
-        bounds = self.bounds(site, cores, **({"triangles": SLURRY_TRIANGLES} if sharp else {}))
-        high, low = factored(site, np.array([bounds.static.required_support, bounds.kinematic.required_support]))
+        bounds = self.bounds(
+            site, cores, **self._limits(self.slurry_cells if site.opening.support_unit_weight else None)
+        )
+        low = max(bounds.kinematic.required_support, float(self.floor(site)))
+        high, low = factored(site, np.array([bounds.static.required_support, low]))
         factor, warnings = (None, []) if brief else self.factor_and_warnings(site, cores)
         solved = Solved(
             mechanism=self.mechanism,
@@ -73,7 +88,7 @@ class FiniteElementCheck(SupportCheck):
         ground, opening = site.ground, site.opening
         support += site.support_error
         target = support / site.own.get("model_factor", 1.0) if support > 0 else support
-        rough = mechanisms.HeldMesh.rough(ground, opening, heading=self.at_face)
+        rough = self.rough(site)
         factor = mechanisms.safety_factor(
             lambda factor: rough.solve(ground.weakened(factor), opening, static=False).demand,
             target,
@@ -99,12 +114,10 @@ class FiniteElementCheck(SupportCheck):
         return math.exp(holds)
 
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:
-        limits = {} if "gap" in self.model_fields_set else {"triangles": HELD_TRIANGLES}
-
         def refine(sample: Site) -> Bounds:
-            return self.bounds(sample, workers.cores, **limits)
+            return self.bounds(sample, workers.cores, **self._limits(self.held_cells))
 
-        return held_bounds(site, refine, heading=self.at_face, gap=self.gap, beta=beta, workers=workers)
+        return held_bounds(site, Meshing(self.rough, refine, self.floor, self.gap), beta, workers)
 
 
 class SectionFE(FiniteElementCheck):

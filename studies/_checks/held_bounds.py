@@ -7,7 +7,7 @@ import zlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
 COST = 2.0  # seconds a solve, at the most as a rule
 ENDLESS = 4.0  # times the overburden at the invert: no ground that can be held needs as much
+FLOOR_STEP = 500  # times the step of a gradient, which makes it 0.05 sd: a block's search is too rough for less
 MOST_MESHES = 3
 MESHED_WINDOW = 0.7  # in β: a mode further behind the likeliest borrows another's mesh
 SAME_MESH = 0.75  # the cosine between two design points that one mesh serves
@@ -35,6 +36,15 @@ WORSE = (
     | dict.fromkeys(("surcharge", "ru", "disturbance", "unlined_length"), 1)
     | dict.fromkeys(("support", "support_error", "support_unit_weight", "model_factor", "unit_weight"), 0)
 )
+
+
+class Meshing(NamedTuple):
+    """How a check meshes one sample. `floor` gives, for many, a support that another mechanism shows to be needed."""
+
+    rough: Callable[[Site], HeldMesh]
+    refined: Callable[[Site], Bounds]
+    floor: Callable[[Site], Any]
+    gap: float
 
 
 @dataclass(frozen=True)
@@ -51,7 +61,7 @@ class HeldBound:
     """One bound. Each mesh gives a valid one, and the tightest is taken."""
 
     foci: Sequence[Focus]
-    static: bool
+    floor: Callable[[Site], Any] | None  # the kinematic bound has one
 
     def solver(self, site: RandomSite, label: str, guide: Survey | None) -> Solver:
         opening = site.mean.opening
@@ -70,12 +80,17 @@ class HeldBound:
 
     def required(self, site: Site) -> Array:
         found = map(self._solved, site.samples())
-        return np.array([[math.nan if isinstance(one, SolveError) else one.required_support] for one in found])
+        needs = np.array([math.nan if isinstance(one, SolveError) else one.required_support for one in found])
+        return (np.maximum(needs, self.floor(site)) if self.floor else needs)[:, None]
 
     def nearby(self, site: Site) -> Array:
         first, *others = site.samples()
         if isinstance(found := self._solved(first), SolveError):
             return np.full((1 + len(others), 1), math.nan)
+        if self.floor and self.floor(first) > found.demand:
+            floors = self.floor(site.spread(FLOOR_STEP))
+            if np.isfinite(floors).all():
+                return (floors[0] + (floors - floors[0]) / FLOOR_STEP)[:, None]
         close = (found.nearby_demand(other.ground, other.opening) for other in others)
         return np.array([found.demand, *close])[:, None]
 
@@ -84,21 +99,13 @@ class HeldBound:
 
     def _solved(self, sample: Site) -> Bound | SolveError:
         try:
-            found = [focus.mesh.solve(sample.ground, sample.opening, static=self.static) for focus in self.foci]
+            found = [focus.mesh.solve(sample.ground, sample.opening, static=not self.floor) for focus in self.foci]
         except SolveError as error:
             return error
-        return (min if self.static else max)(found, key=lambda bound: bound.demand)
+        return (max if self.floor else min)(found, key=lambda bound: bound.demand)
 
 
-def held_bounds(
-    site: RandomSite,
-    refine: Callable[[Site], Bounds],
-    *,
-    heading: bool,
-    gap: float,
-    beta: float | None,
-    workers: Workers,
-) -> list[Solver]:
+def held_bounds(site: RandomSite, meshing: Meshing, beta: float | None, workers: Workers) -> list[Solver]:
     """The static solver and the kinematic one, accurate at failure under the study's support, or else at `beta`.
 
     A rough kinematic mesh finds the modes. Each that matters gets a mesh; then the static bound is asked for its own,
@@ -110,9 +117,9 @@ def held_bounds(
         return survey(state, site.inputs, beta=beta, workers=workers)
 
     def focus(values: Values) -> Focus:
-        key = site.fingerprint("mesh", dict(values), gap)
+        key = site.fingerprint("mesh", dict(values), meshing.gap)
         sample = site.at(values)
-        [packed] = workers.map([partial(_packed, refine, sample)], name=f"{site.name} (mesh)", keys=[key])
+        [packed] = workers.map([partial(_packed, meshing.refined, sample)], name=f"{site.name} (mesh)", keys=[key])
         mesh = mechanisms.HeldMesh.from_array(packed[1:], sample.ground, sample.opening)
         return Focus(values, mesh, float(packed[0]))
 
@@ -121,19 +128,20 @@ def held_bounds(
     if not site.inputs.dimension:
         foci.append(focus(site.inputs.means))
     else:
-        first = mechanisms.HeldMesh.rough(site.mean.ground, site.mean.opening, heading=heading)
-        rough = [Focus(site.inputs.means, first, 0.0)]
-        found = lead = surveyed(HeldBound(rough, static=False).solver(site, "(rough mesh)", None))
+        rough = [Focus(site.inputs.means, meshing.rough(site.mean), 0.0)]
+        found = lead = surveyed(HeldBound(rough, meshing.floor).solver(site, "(rough mesh)", None))
         wanted = _unmeshed(site, lead, foci, beta)
         while True:
             foci += map(focus, wanted)
-            found = surveyed(HeldBound(foci or rough, static=True).solver(site, "(safe side)", lead))
+            found = surveyed(HeldBound(foci or rough, None).solver(site, "(safe side)", lead))
             if not (wanted := _unmeshed(site, found, foci, beta)):
                 break
         foci = foci or rough
     reached = max(focus.gap for focus in foci)
-    short = (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * (gap < reached < math.inf)
-    static, kinematic = HeldBound(foci, static=True), HeldBound(foci, static=False)
+    short = (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * (
+        meshing.gap < reached < math.inf
+    )
+    static, kinematic = HeldBound(foci, None), HeldBound(foci, meshing.floor)
     return [
         replace(static.solver(site, "(safe side)", found), warnings=short),
         kinematic.solver(site, "(unsafe side)", None),

@@ -97,6 +97,10 @@ class Site:
         for row in zip(*self.values.values(), strict=True):
             yield replace(self, values=dict(zip(self.values, map(float, row), strict=True)))
 
+    def spread(self, times: float) -> Site:
+        """With each sample so many times as far from the first."""
+        return replace(self, values={name: row[0] + times * (row - row[0]) for name, row in self.values.items()})
+
     def as_batch(self) -> Site:
         """One sample, in the form of many."""
         return replace(self, values={name: np.array([value], dtype=float) for name, value in self.values.items()})

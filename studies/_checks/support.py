@@ -50,7 +50,6 @@ class SupportCheck(Check):
     needs: ClassVar[tuple[str, ...]] = ("tunnel", "layers")
     reads: ClassVar[tuple[str, ...]] = ("tunnel", "layers", "water", "loads")
 
-    at_face: ClassVar[bool] = False
     is_upper_limit: ClassVar[bool] = False
 
     @abstractmethod

@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 
 
 DAUB_EARTH, DAUB_WATER = 1.5, 1.05  # the factors of the 2016 recommendations
-SAFE_SIDE_FACES = ("face-fe",)
 
 
 def daub_support(earth: float, water: float) -> float:
@@ -43,10 +42,12 @@ class Wedge(SupportCheck):
     )
 
     def is_bounded(self, others: Collection[Check]) -> bool:
-        return any(check.mechanism in SAFE_SIDE_FACES for check in others)
+        return any(check.at_face and check.side == "safe" for check in others)
 
     def remarks(self, tables: SiteTables, others: Collection[Check]) -> list[str]:
-        unbounded = ['the wedge may err on either side. For a safe-side figure, add a check with mechanism = "face-fe"']
+        unbounded = [
+            'the wedge may err on either side. For a safe-side figure, add a check with mechanism = "face-3d-fe"'
+        ]
         curved = ["a curved envelope counts by its chord, from no stress to the effective overburden"]
         has_curve = any(layer.envelope not in ("mohr_coulomb", "undrained") for layer in tables.layers)
         bounded = [

@@ -6,17 +6,7 @@ import numpy as np
 import pytest
 from oracles.site import random_face
 
-from tunnelrisk.mechanisms import (
-    Envelope,
-    Ground,
-    HeldMesh,
-    Layer,
-    Opening,
-    SolveError,
-    Water,
-    face_3d_fe,
-    section_fe,
-)
+from tunnelrisk.mechanisms import Envelope, Ground, HeldMesh, Layer, Opening, SolveError, Water, face_3d_fe, section_fe
 from tunnelrisk.mechanisms._bounds import field
 from tunnelrisk.mechanisms._bounds.elements import TETRAHEDRA
 from tunnelrisk.mechanisms._bounds.geometry.site import INSIDE, PRESSURE, SURFACE
@@ -26,7 +16,7 @@ from tunnelrisk.mechanisms._bounds.solid.equilibrium import tensors
 from tunnelrisk.mechanisms._bounds.solid.mesh import Tetrahedra
 from tunnelrisk.mechanisms._bounds.solid.program import SolidProgram
 from tunnelrisk.mechanisms._bounds.solid.region import Region
-from tunnelrisk.mechanisms._heading_drawing import heading_collapse
+from tunnelrisk.mechanisms.drawing._heading import heading_collapse
 
 TUNNEL = Opening.circle(10, 20)
 SAND = Ground([Layer(18, Envelope.mohr_coulomb(0, 30))])

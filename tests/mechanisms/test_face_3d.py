@@ -10,7 +10,7 @@ from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, SolveError, 
 from tunnelrisk.mechanisms._rotation.bands import GROWTH
 from tunnelrisk.mechanisms._rotation.block import DIVISIONS, _solve
 from tunnelrisk.mechanisms._rotation.trial import DECAY, STRESS
-from tunnelrisk.mechanisms._rotation_drawing import rotation
+from tunnelrisk.mechanisms.drawing._rotation import rotation
 from tunnelrisk.reliability import Inputs, Variable, estimate
 
 TUNNEL = Opening.circle(10, 20)

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from tunnelrisk.reliability import (
-    Workers,
-    sobol_indices,
-)
+from tunnelrisk.reliability import Workers, sobol_indices
 
 from ..._analysis.probabilities import probabilities
 from ..._analysis.study import Source, problem_of

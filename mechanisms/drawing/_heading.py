@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.tri import Triangulation
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from ._base.arrays import Array
-from ._site.ground import Ground
-from ._site.opening import Opening
-from .drawing import _BLOCK, _INK, _WATER, _Drawing, _ground, _heading, _tops, _wall
+from .._base.arrays import Array
+from .._site.ground import Ground
+from .._site.opening import Opening
+from ._parts import BLOCK, INK, WATER, Drawing, draw_ground, draw_heading, half_outline, layer_tops
 
 if TYPE_CHECKING:
-    from ._bounds.bounds import Bounds
+    from .._bounds.bounds import Bounds
 
 FULL_SPEED = 1.5  # times the mean speed of the ground that moves: the few fastest nodes sit at the rim
 BODY_SPEED = 0.15  # of the full speed: the body drawn is the ground that moves faster
@@ -30,7 +30,7 @@ LINING = "#9aa5ad"
 
 def heading_collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
     """The kinematic bound's mechanism: the ground that moves, and its speeds on the plane of symmetry."""
-    figure = _Drawing(figsize=(11, 5.4), layout="constrained")
+    figure = Drawing(figsize=(11, 5.4), layout="constrained")
     nodes, cells, velocities = bounds.mechanism()
     corners, speeds = nodes[cells], np.linalg.norm(velocities, axis=1)
     volumes, typical = np.abs(np.linalg.det(corners[:, 1:] - corners[:, :1])), speeds[cells].mean(axis=1)
@@ -45,9 +45,9 @@ def heading_collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure
     view = figure.add_subplot(1, 2, 1, projection="3d", computed_zorder=False)
     _body(view, ground, opening, _level_surface(corners, speeds[cells] - BODY_SPEED), (left, right, bottom))
     axes = figure.add_subplot(1, 2, 2)
-    _ground(axes, ground, left, right, bottom)
+    draw_ground(axes, ground, left, right, bottom)
     figure.colorbar(_section(axes, nodes, cells, velocities), label="relative speed at collapse", shrink=0.6)
-    _heading(axes, opening, left)
+    draw_heading(axes, opening, left)
     low, high = bounds.kinematic.required_support, bounds.static.required_support
     needs = f"Needs {low:.1f} to {high:.1f} kPa" if np.isfinite(low) else "No uniform pressure holds"
     axes.set_title(f"{needs} ({bounds.triangles:,} tetrahedra)", fontsize=10)
@@ -75,24 +75,24 @@ def _level_surface(corners: Array, values: Array) -> Array:
 def _body(view: Any, ground: Ground, opening: Opening, half: Array, box: tuple[float, float, float]) -> None:
     left, right, bottom = box
     side = max(1.1 * half[..., 1].max(initial=0), float(opening.width))
-    water = [(float(ground.water.depth), _WATER)] if ground.water else []
+    water = [(float(ground.water.depth), WATER)] if ground.water else []
     x, y = np.meshgrid([left, right], [-side, side])
-    for depth, colour in [*((top, "#8a7a55") for top in _tops(ground)), *water]:
+    for depth, colour in [*((top, "#8a7a55") for top in layer_tops(ground)), *water]:
         if depth < bottom:
             view.plot_surface(x, y, np.full((2, 2), depth), color=colour, alpha=0.12, shade=False)
     body = np.vstack([half, half[:, ::-1] * [1, -1, 1]])
     light = LightSource(azdeg=200, altdeg=-35)  # depth runs down
     view.add_collection3d(
         Poly3DCollection(
-            body, facecolors=_BLOCK, shade=True, lightsource=light, antialiased=False, linewidths=0, rasterized=True
+            body, facecolors=BLOCK, shade=True, lightsource=light, antialiased=False, linewidths=0, rasterized=True
         )
     )
-    wall = _wall(opening)
+    wall = half_outline(opening)
     across, depths = np.vstack([wall, wall[::-1] * [-1, 1]]).T
     x = np.array([[left], [-float(opening.unlined_length)]]) + 0 * across
     view.plot_surface(x, across + 0 * x, depths + 0 * x, color=LINING, alpha=0.6, linewidth=0, rasterized=True)
     for end in (left, x[1, 0], 0.0):
-        view.plot(np.full(len(across), end), across, depths, color=_INK, lw=0.8)
+        view.plot(np.full(len(across), end), across, depths, color=INK, lw=0.8)
     top = min([0, *(depth for depth, _ in water)])
     view.set(xlim=(left, right), ylim=(-side, side), zlim=(bottom, top), xlabel="m", ylabel="m", zlabel="depth (m)")
     view.set_box_aspect((right - left, 2 * side, bottom - top), zoom=0.85)
@@ -105,7 +105,7 @@ def _section(axes: Axes, nodes: Array, cells: np.ndarray, velocities: Array) -> 
     faces = cells[:, list(combinations(range(4), 3))].reshape(-1, 3)
     plane = Triangulation(nodes[:, 0], nodes[:, 2], faces[(nodes[faces, 1] < 1e-9).all(axis=1)])
     speeds = np.linalg.norm(velocities, axis=1)
-    colours = LinearSegmentedColormap.from_list("speed", [to_rgba(_BLOCK, 0.0), to_rgba(_BLOCK, 0.9)])
+    colours = LinearSegmentedColormap.from_list("speed", [to_rgba(BLOCK, 0.0), to_rgba(BLOCK, 0.9)])
     shading = axes.tripcolor(plane, speeds, cmap=colours, vmin=0, vmax=1, zorder=2, lw=0, rasterized=True)
     shading.set_alpha(None)  # leave it to the colour map
     spacing, on_plane = np.ptp(axes.get_xlim()) / ARROWS, np.unique(plane.triangles)

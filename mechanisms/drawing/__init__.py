@@ -1,0 +1,7 @@
+"""Scale drawings of one sample's ground, opening and mechanism. Each function returns a Matplotlib figure."""
+
+from ._blocks import long_section, section, sliding_wedge, solid
+from ._bounds import collapse
+from ._settlement import settlement
+
+__all__ = ["collapse", "long_section", "section", "settlement", "sliding_wedge", "solid"]

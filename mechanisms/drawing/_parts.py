@@ -1,0 +1,74 @@
+"""What the drawings are made of: ground, openings, blocks and colours."""
+
+from __future__ import annotations
+
+import io
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from .._base.arrays import Array
+from .._base.solution import Block
+from .._site.ground import Ground
+from .._site.opening import Opening
+
+_SOILS = ("#eadfc8", "#d8c7a3", "#e3d5c0", "#c9bb9f")
+BLOCK, WATER, INK = "#c8452f", "#1f6fb2", "#333333"
+
+
+class Drawing(Figure):
+    """A figure that a notebook shows without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        self.savefig(image := io.BytesIO(), format="png", bbox_inches="tight")
+        return image.getvalue()
+
+
+def layer_tops(ground: Ground) -> list[float]:
+    return np.cumsum([0.0, *(float(layer.thickness) for layer in ground.layers[:-1])]).tolist()
+
+
+def draw_ground(axes: Axes, ground: Ground | None, left: float, right: float, bottom: float) -> None:
+    sky, pad = -0.06 * bottom, 0.015 * (right - left)
+    axes.axhspan(0, bottom, color=_SOILS[0], lw=0)
+    axes.axhline(0, color=INK, lw=1.2, zorder=4)
+    for index, (top, layer) in enumerate(zip(layer_tops(ground), ground.layers, strict=True) if ground else ()):
+        if top < bottom:
+            axes.axhspan(top, bottom, color=_SOILS[index % len(_SOILS)], lw=0)
+            axes.axhline(top, color="#8a7a55", lw=0.6, zorder=3)
+            axes.text(right - pad, top + pad / 2, layer.name[:30], ha="right", va="top", parse_math=False, zorder=6)
+    if ground and ground.water and (table := float(ground.water.depth)) < bottom:
+        axes.axhspan(table, bottom, color=WATER, alpha=0.1, lw=0)
+        axes.axhline(table, color=WATER, ls="--", lw=1, zorder=3)
+        axes.text(left + pad, table, "▼ water table", color=WATER, va="bottom", fontsize=8, zorder=6)
+        sky += min(table, 0)
+    if ground and float(ground.surcharge) > 0:
+        for x in np.linspace(left, right, 14)[1:-1]:
+            axes.annotate("", (x, 0), (x, -0.045 * bottom), arrowprops={"arrowstyle": "->", "color": INK, "lw": 0.7})
+        axes.text(right - pad, -0.05 * bottom, f"surcharge {float(ground.surcharge):.4g} kPa", ha="right", va="bottom")
+        sky = min(sky, -0.12 * bottom)
+    axes.set(xlim=(left, right), ylim=(bottom, sky), aspect="equal", xlabel="distance (m)", ylabel="depth (m)")
+
+
+def half_outline(opening: Opening) -> Array:
+    """The right half of the opening's outline, from the crown down."""
+    depths = opening.axis_depth - opening.height / 2 * np.cos(np.linspace(0, np.pi, 91))
+    return np.column_stack([np.pad(opening.half_width(depths), 1), np.pad(depths, 1, "edge")])
+
+
+def draw_opening(axes: Axes, opening: Opening) -> None:
+    wall = half_outline(opening)
+    axes.fill(*np.vstack([wall, wall[::-1] * [-1, 1]]).T, facecolor="white", edgecolor=INK, lw=1.4, zorder=5)
+
+
+def draw_heading(axes: Axes, opening: Opening, left: float) -> None:
+    crown, invert = float(opening.cover), float(opening.cover + opening.height)
+    axes.fill([left, 0, 0, left], [crown, crown, invert, invert], facecolor="white", edgecolor=INK, lw=1, zorder=5)
+    axes.hlines([crown, invert], left, max(-float(opening.unlined_length), left), color=INK, lw=3, zorder=6)
+
+
+def draw_blocks(axes: Axes, block: Block) -> None:
+    for outline in block.outlines:
+        axes.fill(*outline.T, facecolor=(BLOCK, 0.45), edgecolor=BLOCK, lw=1, zorder=4)
+    axes.set_title(f"{block.mode.capitalize()}: needs {block.required_support:.1f} kPa (unsafe side)", fontsize=10)

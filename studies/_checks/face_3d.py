@@ -1,0 +1,43 @@
+"""`face-3d`: one block turns into the heading, in three dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING, ClassVar
+
+from tunnelrisk import mechanisms
+from tunnelrisk.mechanisms import Block, Solution
+
+from .base import Check
+from .block import BlockCheck, strata
+from .site import Site
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Face3D(BlockCheck):
+    at_face: ClassVar[bool] = True
+    seconds: ClassVar[float] = 0.1
+    bounded_by: ClassVar[str] = "face-3d-fe"
+    shortfall: ClassVar[str] = "It is close in dry sand, and far too hopeful in undrained clay"
+    assumptions: ClassVar[str] = (
+        "One rigid block turns about a level axis above the face (Mollon, Dias and Soubra, 2011). The lining stands."
+    )
+
+    def is_bounded(self, others: Collection[Check]) -> bool:
+        return any(check.at_face and check.side == "safe" for check in others)
+
+    def solution(self, site: Site) -> Solution:
+        return mechanisms.face_3d(site.ground, site.opening)
+
+    def block(self, site: Site) -> Block:
+        return mechanisms.face_3d_block(site.ground, site.opening)
+
+    def draw(self, site: Site, block: Block) -> Figure:
+        from tunnelrisk.mechanisms import drawing
+
+        return drawing.long_section(site.ground, site.opening, block)
+
+    def cost(self, site: Site) -> float:
+        return 0.02 * strata(site)

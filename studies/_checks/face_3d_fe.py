@@ -1,0 +1,46 @@
+"""`face-3d-fe`: rigorous bounds on a heading in three dimensions."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from tunnelrisk import mechanisms
+
+from .finite_element import FINEST_GAP, FaceFE
+from .site import Site
+
+if TYPE_CHECKING:
+    from tunnelrisk.mechanisms import Bounds, HeldMesh
+
+
+HELD_TETRAHEDRA = (0, 1000)  # for a mesh that many samples share, if no gap is set
+
+
+class Face3DFE(FaceFE):
+    gap: float = Field(default=0.15, ge=FINEST_GAP, le=0.5)
+
+    ignores: ClassVar[tuple[str, ...]] = ()
+    seconds: ClassVar[float] = 60.0
+    cells: ClassVar[str] = "tetrahedra"
+    held_cells: ClassVar[tuple[int, int] | None] = HELD_TETRAHEDRA
+    slurry_cells: ClassVar[tuple[int, int] | None] = None
+    assumptions: ClassVar[str] = (
+        "A heading in three dimensions, with a rigid, rough lining and a fluid pressure on the face and any unlined "
+        "length, in perfectly plastic ground with an undisturbed water field. The low figure is the better of the "
+        "kinematic field and the rotating block. It does not cover the lining or a blow-out."
+    )
+
+    def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
+        floor = float(self.floor(site))
+        return mechanisms.face_3d_fe(site.ground, site.opening, gap=self.gap, jobs=cores, floor=floor, **limits)
+
+    def rough(self, site: Site) -> HeldMesh:
+        return mechanisms.HeldMesh.rough(site.ground, site.opening, heading=True, solid=True)
+
+    def floor(self, site: Site) -> Any:
+        """Where the block has no answer, the kinematic field stands alone."""
+        needs = mechanisms.face_3d(site.ground, site.opening).required_support
+        return np.where(np.isnan(needs), -np.inf, needs)
