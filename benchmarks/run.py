@@ -6,7 +6,16 @@ from pathlib import Path
 
 USUAL = ("end_to_end", "roof", "face", "parallel", "scaling", "sizes", "engine", "bounds")
 # Run when named, or with `all`.
-LONG = ("drive", "face_optimum", "block_table", "ordinary_ground", "subset_coverage", "bounds_3d")
+LONG = (
+    "drive",
+    "face_optimum",
+    "block_table",
+    "ordinary_ground",
+    "subset_coverage",
+    "bounds_3d",
+    "face_3d",
+    "experiments",
+)
 
 
 def main():
