@@ -1,7 +1,7 @@
 """Measured collapses against the block, the wedge and both bounds: `benchmarks/experiments.py [PICTURE]`.
 
-All are centrifuge tests at prototype scale, read second-hand. Nothing is tuned. Where a source gives a range of strength,
-the middle of its friction angle is taken, with no cohesion.
+All are centrifuge tests at prototype scale, read second-hand. Nothing is tuned. Where a source gives a range of
+strength, the middle of its friction angle is taken, with no cohesion.
 """
 
 import sys
