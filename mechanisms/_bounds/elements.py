@@ -19,6 +19,7 @@ from .solid.program import SolidProgram
 from .solid.region import Region
 
 AnyMesh = Mesh | Tetrahedra
+OVERGROWN = 2  # times the most cells
 
 
 @dataclass(frozen=True)
@@ -37,13 +38,13 @@ class Elements:
     def fitted(self, mesh: AnyMesh, old: Site, new: Site) -> AnyMesh | None:
         """The mesh stretched towards the new interfaces, and cut along any that it cannot follow all the way.
 
-        None if the opening is too unlike the old one.
+        None if the opening is too unlike the old one, or if cuts make more cells than a new mesh would cost.
         """
         if (moved := self.stretched(mesh, old, new)) is mesh or moved is None:
             return moved
         for level in new.interfaces:
             moved = moved.cut_at(level)
-        return moved
+        return moved if len(moved.cells) <= OVERGROWN * max(self.most, len(mesh.cells)) else None
 
 
 TRIANGLES = Elements(

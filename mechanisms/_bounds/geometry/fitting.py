@@ -32,16 +32,21 @@ def _uprights(site: Site) -> list[float]:
     return [site.box.left - 1e-9, *[-site.unlined] * bool(site.unlined), 0, site.wall + 1e-9, site.box.right]
 
 
-def followed_levels(old: Site, new: Site, share: float) -> tuple[list[float], list[float]]:
-    """Depths before and after. An interface goes a `share` of its way, but past no anchor and no other interface."""
+def followed_levels(
+    old: Site, new: Site, share: float, outside: float = WIDEST_STRETCH
+) -> tuple[list[float], list[float]]:
+    """Depths before and after. An interface goes a `share` of its way, but past no anchor and no other interface.
+
+    A band over or under the opening may stretch `outside` times. One across it carries the wall's corners with it.
+    """
     before, after = [0.0], [0.0]
     for (top, foot), (new_top, new_foot) in zip(pairwise(_anchors(old)), pairwise(_anchors(new)), strict=True):
-        scale = (new_foot - new_top) / (foot - top)
+        scale, widest = (new_foot - new_top) / (foot - top), WIDEST_STRETCH if top == old.crown else outside
         for level, wanted in zip(old.interfaces, new.interfaces, strict=True):
             if before[-1] < level < foot:
                 above, below = scale * (level - before[-1]), scale * (foot - level)
-                highest = max(after[-1] + above / WIDEST_STRETCH, new_foot - below * WIDEST_STRETCH)
-                lowest = min(after[-1] + above * WIDEST_STRETCH, new_foot - below / WIDEST_STRETCH)
+                highest = max(after[-1] + above / widest, new_foot - below * widest)
+                lowest = min(after[-1] + above * widest, new_foot - below / widest)
                 before.append(level)
                 after.append(min(max(share * wanted + (1 - share) * (new_foot - below), highest), lowest))
         before.append(foot)

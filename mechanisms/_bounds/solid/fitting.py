@@ -8,6 +8,9 @@ from . import outline
 from .mesh import Tetrahedra
 from .region import Region
 
+# The share of its way that an interface goes, and the most that a band over or under the opening may stretch; tried in
+# turn. A cut can double the cells, so bands stretch further than in the plane.
+STRETCHES = ((1.0, 2.5), (1.0, 1.6), (1.0, 1.25), (0.5, 1.25), (0.0, 1.25))
 FLATTEST = 1e-2  # of its own volume: a cell that a stretch squeezes further is as good as inside out
 
 
@@ -20,8 +23,8 @@ def stretched(mesh: Tetrahedra, old: Region, new: Region) -> Tetrahedra | None:
         return mesh
     if _kind(old) != _kind(new):
         return None
-    for share in (1.0, 0.5, 0.0):
-        moved = _moved(mesh, old, new, *followed_levels(old, new, share))
+    for share, widest in STRETCHES:
+        moved = _moved(mesh, old, new, *followed_levels(old, new, share, widest))
         if (moved.volumes > FLATTEST * mesh.volumes).all():
             return moved
     return None
