@@ -11,7 +11,9 @@ from .._base.arrays import Array
 from .field import Field
 from .formulation.program import Program
 
-NEARLY_REDUNDANT = 1e-3  # a squared singular value of one node's traction equations, which are of order one
+# By dimension, a squared singular value of one node's traction equations, which are of order one. Among tetrahedra,
+# equations that are only nearly redundant carry several per cent of a true slope.
+NEARLY_REDUNDANT = {2: 1e-3, 3: 1e-8}
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ class Sensitivity:
         Moving the nodes bends those sets, which would turn that multiplier into a slope. So it is filtered out.
         """
         tractions, multipliers = self.field.program.equations.tractions(), self.field.answer.multipliers
-        damped = splu((tractions @ tractions.T + NEARLY_REDUNDANT * sparse.eye_array(len(multipliers))).tocsc())
+        small = NEARLY_REDUNDANT[self.field.program.mesh.nodes.shape[1]]
+        damped = splu((tractions @ tractions.T + small * sparse.eye_array(len(multipliers))).tocsc())
         on_edges = np.where(np.diff(tractions.indptr) > 0, multipliers, 0)
-        return multipliers - NEARLY_REDUNDANT**2 * damped.solve(damped.solve(on_edges))
+        return multipliers - small**2 * damped.solve(damped.solve(on_edges))

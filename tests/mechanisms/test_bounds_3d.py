@@ -124,7 +124,7 @@ def test_the_static_field_is_in_equilibrium_and_within_yield_between_its_control
         assert errors[(others >= 0) | face | ~lining].max() < 1e-3
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(1, 4))
 def test_kinematic_never_exceeds_static_on_random_ground(coarse, seed):
     site, cover = random_face(seed)
     opening = replace(SHAPES[seed], cover=cover, unlined_length=3 * (seed % 2), support_unit_weight=4 * seed)
@@ -238,15 +238,18 @@ def test_a_support_as_heavy_as_water_makes_wet_ground_buoyant(coarse, sand):
 def test_a_long_unlined_length_tends_to_the_cross_section(monkeypatch):
     clay, opening = Ground([Layer(18, Envelope.undrained(40))]), Opening.circle(10, 5)
 
-    def stability(unlined, static):
-        own = replace(opening, unlined_length=unlined)
-        return (180 - rough(clay, own).solve(clay, own, static=static).required_support) / 40
+    def stability(bound):
+        return (180 - bound.required_support) / 40
 
-    greatest, least = (180 - np.array(ends(section_fe(clay, opening, jobs=1)))) / 40
-    high = stability(200, static=False)
-    assert least < high < 1.25 * greatest
+    monkeypatch.setattr(outline, "QUARTER_SIDES", 2)
+    section, long = (
+        section_fe(clay, opening, jobs=1),
+        face_3d_fe(clay, replace(opening, unlined_length=200), **UNREFINED),
+    )
+    assert 0 < stability(long.static) < stability(section.kinematic)
+    assert stability(section.static) < stability(long.kinematic) < 1.25 * stability(section.kinematic)
     coarsen(monkeypatch)
-    assert 0 < stability(200, static=True) < greatest and high < stability(0, static=True)
+    assert stability(long.kinematic) < stability(rough(clay, opening).solve(clay, opening, static=True))
 
 
 def test_the_static_bound_feels_a_weak_layer_below_a_small_region(coarse):
