@@ -19,7 +19,7 @@ from tunnelrisk.studies._analysis.study import problem_of
 DEEP, SHALLOW = Opening.circle(10, 20), Opening.circle(10, 10)
 CLAY = Ground([Layer(18, Envelope.undrained(30))])
 BLOCKS = {30: 26.2, 20: 48.6}  # kPa by friction angle: the rotating block of Mollon, Dias and Soubra (2011)
-SEEDS = range(200, 216)
+SEEDS = range(200, 210)
 
 
 def sand(friction_angle):

@@ -17,7 +17,7 @@ SETTINGS: tuple[dict[str, Any], ...] = (
     {"static_regularization_constant": 1e-9, "max_step_fraction": 0.9},
 )
 SOLID_SETTINGS: tuple[dict[str, Any], ...] = ({"direct_solve_method": "faer"},)
-MOST_TETRAHEDRA = 1200  # about the largest first mesh: on a finer one Clarabel would take far too long
+MOST_TETRAHEDRA = 1400  # about the largest first mesh: on a finer one Clarabel would take far too long
 USUAL = {"verbose": False, "direct_solve_method": "qdldl", "max_threads": 1, "max_iter": 120}
 TOLERANCES = {"tol_gap_abs": 1e-6, "tol_gap_rel": 1e-6, "tol_feas": 1e-7}
 BY_COLUMNS = [0, 3, 1, 4, 5, 2]  # a symmetric tensor's terms, in Clarabel's order
