@@ -19,7 +19,7 @@ from tunnelrisk.studies._analysis.study import problem_of
 DEEP, SHALLOW = Opening.circle(10, 20), Opening.circle(10, 10)
 CLAY = Ground([Layer(18, Envelope.undrained(30))])
 BLOCKS = {30: 26.2, 20: 48.6}  # kPa by friction angle: the rotating block of Mollon, Dias and Soubra (2011)
-SEEDS = range(100, 124)
+SEEDS = range(200, 210)
 
 
 def sand(friction_angle):
@@ -74,8 +74,7 @@ def clarabel():
 def ordinary():
     answered = 0
     for seed in SEEDS:
-        [case] = problem_of(studies.load(ordinary_study(seed))).cases.values()
-        site = case.site.mean
+        site = problem_of(studies.load(ordinary_study(seed))).cases["ground"].site.mean
         try:
             elapsed, bounds = timed(lambda site=site: face_3d_fe(site.ground, site.opening, jobs=1, triangles=(0, 1)))
         except SolveError as error:

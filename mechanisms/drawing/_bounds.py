@@ -12,7 +12,7 @@ from matplotlib.tri import Triangulation
 from .._site.ground import Ground
 from .._site.opening import Opening
 from ._heading import heading_collapse
-from ._parts import BLOCK, INK, Drawing, draw_ground, draw_heading, draw_opening
+from ._parts import BLOCK, INK, Drawing, bracket_in_words, draw_ground, draw_heading, draw_opening
 
 if TYPE_CHECKING:
     from .._bounds.bounds import Bounds
@@ -49,10 +49,7 @@ def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
         *(nodes[shown] * mirror).T, *arrows.T, angles="xy", scale_units="xy", scale=13 / reach, width=0.003, zorder=4
     )
     draw_heading(axes, opening, -reach) if bounds.heading else draw_opening(axes, opening)
-    low, high = bounds.kinematic.required_support, bounds.static.required_support
-    needs = f"Needs {max(low, 0):.1f} to {high:.1f} kPa" if high > 0 else "Stands unsupported"
-    if np.isinf(high):
-        needs = f"Needs {low:.1f} kPa or more, and none is shown to hold" if np.isfinite(low) else "No pressure holds"
+    needs = bracket_in_words(bounds.kinematic.required_support, bounds.static.required_support)
     axes.set_title(f"{needs} ({bounds.triangles:,} triangles)", fontsize=10)
     figure.colorbar(shading, label="relative speed at collapse", shrink=0.6)
     return figure

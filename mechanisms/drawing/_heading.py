@@ -16,7 +16,7 @@ from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 from .._base.arrays import Array
 from .._site.ground import Ground
 from .._site.opening import Opening
-from ._parts import BLOCK, INK, WATER, Drawing, draw_ground, draw_heading, half_outline, layer_tops
+from ._parts import BLOCK, INK, WATER, Drawing, bracket_in_words, draw_ground, draw_heading, half_outline, layer_tops
 
 if TYPE_CHECKING:
     from .._bounds.bounds import Bounds
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 FULL_SPEED = 1.5  # times the mean speed of the ground that moves: the few fastest nodes sit at the rim
 BODY_SPEED = 0.15  # of the full speed: the body drawn is the ground that moves faster
 MOVING = 0.04  # likewise, for the ground that the picture takes in
-ARROWS = 24  # across the section
+ARROWS = 28  # across the section
 LINING = "#9aa5ad"
 
 
@@ -43,13 +43,12 @@ def heading_collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure
     left = min(moving[:, 0].min() - 0.4 * height, -float(opening.unlined_length) - height, -0.4 * bottom)
 
     view = figure.add_subplot(1, 2, 1, projection="3d", computed_zorder=False)
-    _body(view, ground, opening, _level_surface(corners, speeds[cells] - BODY_SPEED), (left, right, bottom))
+    _body(view, ground, opening, _level_surface(corners, speeds[cells] - BODY_SPEED))
     axes = figure.add_subplot(1, 2, 2)
     draw_ground(axes, ground, left, right, bottom)
     figure.colorbar(_section(axes, nodes, cells, velocities), label="relative speed at collapse", shrink=0.6)
     draw_heading(axes, opening, left)
-    low, high = bounds.kinematic.required_support, bounds.static.required_support
-    needs = f"Needs {low:.1f} to {high:.1f} kPa" if np.isfinite(low) else "No uniform pressure holds"
+    needs = bracket_in_words(bounds.kinematic.required_support, bounds.static.required_support)
     axes.set_title(f"{needs} ({bounds.triangles:,} tetrahedra)", fontsize=10)
     return figure
 
@@ -72,31 +71,30 @@ def _level_surface(corners: Array, values: Array) -> Array:
     return np.vstack(found)
 
 
-def _body(view: Any, ground: Ground, opening: Opening, half: Array, box: tuple[float, float, float]) -> None:
-    left, right, bottom = box
-    side = max(1.1 * half[..., 1].max(initial=0), float(opening.width))
+def _body(view: Any, ground: Ground, opening: Opening, half: Array) -> None:
+    """Close up: in sand the body is a small part of the ground."""
+    height, unlined, crown = float(opening.height), float(opening.unlined_length), float(opening.cover)
+    tunnel = [[-unlined - height, 0, crown], [0, float(opening.width) / 2, crown + height]]
+    points = np.vstack([half.reshape(-1, 3), tunnel])
+    (left, _, top), (right, side, bottom) = points.min(axis=0), points.max(axis=0) + 0.2 * height
+    top = max(top - 0.3 * height, 0)
     water = [(float(ground.water.depth), WATER)] if ground.water else []
     x, y = np.meshgrid([left, right], [-side, side])
     for depth, colour in [*((top, "#8a7a55") for top in layer_tops(ground)), *water]:
-        if depth < bottom:
+        if top <= depth < bottom:
             view.plot_surface(x, y, np.full((2, 2), depth), color=colour, alpha=0.12, shade=False)
-    body = np.vstack([half, half[:, ::-1] * [1, -1, 1]])
-    light = LightSource(azdeg=200, altdeg=-35)  # depth runs down
-    view.add_collection3d(
-        Poly3DCollection(
-            body, facecolors=BLOCK, shade=True, lightsource=light, antialiased=False, linewidths=0, rasterized=True
-        )
-    )
     wall = half_outline(opening)
     across, depths = np.vstack([wall, wall[::-1] * [-1, 1]]).T
-    x = np.array([[left], [-float(opening.unlined_length)]]) + 0 * across
+    x = np.array([[left], [-unlined]]) + 0 * across
     view.plot_surface(x, across + 0 * x, depths + 0 * x, color=LINING, alpha=0.6, linewidth=0, rasterized=True)
-    for end in (left, x[1, 0], 0.0):
-        view.plot(np.full(len(across), end), across, depths, color=INK, lw=0.8)
-    top = min([0, *(depth for depth, _ in water)])
+    body, light = np.vstack([half, half[:, ::-1] * [1, -1, 1]]), LightSource(azdeg=150, altdeg=-35)  # depth runs down
+    style = {"facecolors": BLOCK, "antialiased": False, "linewidths": 0, "rasterized": True}
+    view.add_collection3d(Poly3DCollection(body, shade=True, lightsource=light, zorder=3, **style))
+    for end in (left, -unlined, 0.0):
+        view.plot(np.full(len(across), end), across, depths, color=INK, lw=0.8, zorder=4)
     view.set(xlim=(left, right), ylim=(-side, side), zlim=(bottom, top), xlabel="m", ylabel="m", zlabel="depth (m)")
     view.set_box_aspect((right - left, 2 * side, bottom - top), zoom=0.85)
-    view.view_init(elev=14, azim=-112)
+    view.view_init(elev=14, azim=-68)
     view.locator_params(nbins=3)
     view.set_title(f"Ground that moves at over {BODY_SPEED:g} of the full speed", fontsize=10)
 
@@ -109,6 +107,7 @@ def _section(axes: Axes, nodes: Array, cells: np.ndarray, velocities: Array) -> 
     shading = axes.tripcolor(plane, speeds, cmap=colours, vmin=0, vmax=1, zorder=2, lw=0, rasterized=True)
     shading.set_alpha(None)  # leave it to the colour map
     spacing, on_plane = np.ptp(axes.get_xlim()) / ARROWS, np.unique(plane.triangles)
+    on_plane = on_plane[np.argsort(-speeds[on_plane])]  # each square of a grid shows its fastest node
     shown = on_plane[np.unique(np.round(nodes[on_plane] / spacing), axis=0, return_index=True)[1]]
     shown = shown[speeds[shown] > MOVING]
     arrows = velocities[shown] * (np.minimum(speeds[shown], 1) ** 0.5 / speeds[shown])[:, None]

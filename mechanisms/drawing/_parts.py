@@ -72,3 +72,9 @@ def draw_blocks(axes: Axes, block: Block) -> None:
     for outline in block.outlines:
         axes.fill(*outline.T, facecolor=(BLOCK, 0.45), edgecolor=BLOCK, lw=1, zorder=4)
     axes.set_title(f"{block.mode.capitalize()}: needs {block.required_support:.1f} kPa (unsafe side)", fontsize=10)
+
+
+def bracket_in_words(low: float, high: float) -> str:
+    if np.isinf(high):
+        return f"Needs {low:.1f} kPa or more, and none is shown to hold" if np.isfinite(low) else "No pressure holds"
+    return f"Needs {max(low, 0):.1f} to {high:.1f} kPa" if high > 0 else "Stands unsupported"

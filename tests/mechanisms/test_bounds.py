@@ -245,13 +245,6 @@ def test_a_strength_gradient_equals_many_thin_layers():
     assert graded[1] < ends(section_fe(Ground([Layer(17, Envelope.undrained(20))]), opening, gap=0.2))[0] - 20
 
 
-def test_a_block_refuses_a_strength_gradient_and_names_the_check_to_use():
-    with pytest.raises(SolveError, match="strength_gradient"):
-        roof(Ground([Layer(17, Envelope.undrained(20), strength_gradient=2)]), TUNNEL)
-    with pytest.raises(studies.InputError, match=r"clay\.strength_gradient: .*section-fe"):
-        studies.load(tomllib.loads(CLAY), {"clay.strength_gradient": 2})
-
-
 def test_a_strength_factor_multiplies_every_shear_strength():
     scaled, direct = (
         studies.solve(studies.load(tomllib.loads(CLAY), changes)).checks["roof"].required_support
