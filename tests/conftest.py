@@ -4,6 +4,7 @@ import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
+from samples import coarsen
 
 settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
@@ -50,3 +51,8 @@ def python(tmp_path):
         return done.stdout
 
     return call
+
+
+@pytest.fixture
+def coarse(monkeypatch):
+    coarsen(monkeypatch)

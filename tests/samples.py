@@ -44,3 +44,14 @@ support = 105
 [checks.roof]
 mechanism = "roof"
 """
+
+
+def coarsen(patch):
+    """Give meshes of tetrahedra a third of the usual cells."""
+    from tunnelrisk.mechanisms._bounds.solid import meshing, outline
+
+    patch.setattr(outline, "QUARTER_SIDES", 2)
+    patch.setattr(outline, "MOST_PIECES", 1)
+    patch.setattr(meshing, "RINGS", (0.7,))
+    patch.setattr(meshing, "WIDENING", 5.0)
+    patch.setattr(meshing, "FAR_GRADING", 3.0)

@@ -31,7 +31,6 @@ from tunnelrisk.mechanisms._bounds.geometry.mesh import Mesh
 from tunnelrisk.mechanisms._bounds.geometry.meshing import first_mesh
 from tunnelrisk.mechanisms._bounds.geometry.site import INSIDE, PRESSURE, SURFACE, SYMMETRY, Site
 from tunnelrisk.mechanisms._bounds.optimiser import interior, reference
-from tunnelrisk.mechanisms._site.strata import tabulate_one
 from tunnelrisk.mechanisms._site.strength import Strength
 
 TUNNEL = Opening.circle(10, 20)
@@ -149,7 +148,7 @@ def test_a_field_that_fails_its_check_is_no_bound(rough, monkeypatch, side, part
 
 def test_a_field_is_checked_against_the_true_strength(rough):
     sound = rough.static._field
-    weaker = replace(sound.program.site, strata=tabulate_one(SAND.weakened(1.01), TUNNEL)[1])
+    weaker = replace(sound.program.site, strengths=tuple(map(Strength.of, SAND.weakened(1.01).layers)))
     assert "exceeds the strength" in field.Field(replace(sound.program, site=weaker), sound.answer).fault()
 
 

@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 import pytest
 from oracles.site import random_face
+from samples import coarsen
 
 from tunnelrisk.mechanisms import Envelope, Ground, HeldMesh, Layer, Opening, SolveError, Water, face_3d_fe, section_fe
 from tunnelrisk.mechanisms._bounds import field
@@ -23,20 +24,6 @@ SAND = Ground([Layer(18, Envelope.mohr_coulomb(0, 30))])
 BLOCK = 26.2  # kPa, what a rotating block needs in that sand
 SHAPES = Opening.circle(10, 20), Opening.ellipse(13, 10, 20), Opening.rectangle(8, 10, 20), Opening.horseshoe(9, 10, 20)
 UNREFINED = {"triangles": (0, 1), "jobs": 1}
-
-
-def coarsen(patch):
-    """A third of the usual cells."""
-    patch.setattr(outline, "QUARTER_SIDES", 2)
-    patch.setattr(outline, "MOST_PIECES", 1)
-    patch.setattr(meshing, "RINGS", (0.7,))
-    patch.setattr(meshing, "WIDENING", 5.0)
-    patch.setattr(meshing, "FAR_GRADING", 3.0)
-
-
-@pytest.fixture
-def coarse(monkeypatch):
-    coarsen(monkeypatch)
 
 
 @pytest.fixture(scope="module")

@@ -5,32 +5,14 @@ from contourpy import contour_generator
 from ordinary import ordinary_study
 from scipy import optimize
 
-from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, Water, dilatancy_from_angle
-
-ENVELOPES = {
-    Envelope.mohr_coulomb: ("cohesion", "friction_angle"),
-    Envelope.undrained: ("undrained_strength",),
-    Envelope.power_law: ("c0", "sigma_t", "m"),
-    Envelope.hoek_brown: ("hb_a", "hb_b", "sigma_ci", "sigma_t"),
-}
+from tunnelrisk.studies._analysis.study import problem_of
 
 
 def ordinary_site(seed):
     """The ground and the opening of an ordinary study, at its means."""
 
-    def means(table):
-        return {key: value["mean"] if isinstance(value, dict) else value for key, value in table.items()}
-
-    study, layers = ordinary_study(seed), []
-    for given in map(means, study["layers"]):
-        [envelope] = [make(*map(given.get, keys)) for make, keys in ENVELOPES.items() if keys[0] in given]
-        scale = given.get("strength_factor", 1.0)
-        if "dilation_angle" in given:
-            scale *= dilatancy_from_angle(given["dilation_angle"], given["friction_angle"])
-        thickness, gradient = given.get("thickness", np.inf), given.get("strength_gradient", 0.0)
-        layers.append(Layer(given["unit_weight"], envelope, thickness, scale, given["name"], gradient))
-    water, tunnel = Water(**means(study["water"])) if "water" in study else None, means(study["tunnel"])
-    return Ground(layers, water, **means(study.get("loads", {}))), getattr(Opening, tunnel.pop("shape"))(**tunnel)
+    site = problem_of(ordinary_study(seed)).cases["ground"].site.mean
+    return site.ground, site.opening
 
 
 def by_cones(axis, opening, unit_weight, friction_angle, nodes=24, rim=200):

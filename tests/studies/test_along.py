@@ -160,8 +160,19 @@ def test_identical_stations_are_solved_once(covers):
 
 def test_the_command_is_the_same_in_parallel_resumes_and_writes_its_table_and_section(cli):
     Path("t.csv").write_text(TABLE + "1300,8,-5,1\n")
-    alone = cli("run", "s.toml", "--along", "t.csv", "--jobs", 1, "--json").json
-    first, again = (cli("run", "s.toml", "--along", "t.csv", "--jobs", 2, "--json", "--out", "out") for _ in range(2))
+    run = [
+        "run",
+        "s.toml",
+        "--along",
+        "t.csv",
+        "--json",
+        "--method",
+        "monte-carlo",
+        "--set",
+        "analysis.max_evaluations=4000",
+    ]
+    alone = cli(*run, "--jobs", 1).json
+    first, again = (cli(*run, "--jobs", 2, "--out", "out") for _ in range(2))
     assert alone == first.json == again.json and "Reused 3" in again.err and alone["command"] == "run"
     assert alone["stations"][2]["checks"]["lift"]["pf"] > 0.9 and "likeliest at 1300" in alone["verdict"]
     assert {"run-stations.csv", "run-long-section.png", "run-report.html"} <= {

@@ -36,7 +36,7 @@ SECOND_PAIR = '\n[[correlations]]\nbetween = ["soil.friction_angle", "soil.cohes
         ("pearson = -0.5", "pearson = -0.5" + SECOND_PAIR, "correlations", "each pair once"),
         ("support = 32", "", "loads.support", "add it"),
         ('mechanism = "roof"', 'mechanism = "rof"', "checks.roof.mechanism", "'roof'"),
-        ('mechanism = "roof"', 'mechanism = "roof"\nblocks = 3', "checks.roof.blocks", "nearest valid"),
+        ('mechanism = "roof"', 'mechanism = "roof"\nblocks = 3', "checks.roof.blocks", "takes it (face)"),
         ("[loads]", "[analysis]\nseed = 1.5\n[loads]", "analysis.seed", "integer"),
         ("[loads]", "[analysis]\ntarget_beta = 1e-4\n[loads]", "analysis.target_beta", "not a probability"),
         ("[tunnel]", "format = 2\nnovelty = 1\n[tunnel]", "format", "upgrade"),

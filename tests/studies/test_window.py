@@ -89,7 +89,7 @@ def test_without_the_check_a_support_above_the_overburden_is_no_success():
     shallow = studies.load(RIVER, {"tunnel.cover": 6, "checks.lift": None, "loads.support_unit_weight": 0})
     found = design(study=shallow)
     assert found.blow_out and found.verdict.startswith("No design is shown")
-    assert "meets" not in studies.run(shallow, workers=Workers(1)).verdict
+    assert "a blow-out is not counted" in studies.run(shallow, workers=Workers(1)).verdict
     assert not design({"loads.support_unit_weight": 14}, shallow).blow_out
 
 

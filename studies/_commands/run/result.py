@@ -53,13 +53,15 @@ class RunResult(DrawnResult):
 
     @property
     def verdict(self) -> str:
-        sentences = (
-            [self._collapse(self.system) + squeezing_in_words(self._problem, self._support)] if self.system else []
-        )
+        sentences = [self._collapse(self.system) + self._reservations()] if self.system else []
         for name, found in self.checks.items():
             if not self._kinds[name].collapse:
                 sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
         return " ".join(sentences)
+
+    def _reservations(self) -> str:
+        lifted = " But the support exceeds the overburden at the crown, and a blow-out is not counted."
+        return lifted * self._blow_out + squeezing_in_words(self._problem, self._support)
 
     def _collapse(self, system: SystemEstimate) -> str:
         if not self._problem.inputs.dimension:
@@ -72,8 +74,6 @@ class RunResult(DrawnResult):
         elif self.system_low:
             text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
         target = self._problem.settings.target
-        if self._blow_out and (target is None or system.beta >= target):
-            return f"{text}. But the support exceeds the overburden at the crown: a blow-out is not counted in that."
         if target is None:
             return f"{text}."
         low, high = system.interval or (system.pf, system.pf)
