@@ -122,6 +122,8 @@ def test_a_workbook_gives_the_same_stations():
         ("chainage,cover\n1,12\n2,deep\n", "line 3, tunnel.cover: 'deep' is not a plain number"),
         ("chainage,cover\n1,12\n1,13\n", "line 3, chainage: repeats that of line 2"),
         ("chainage,cover\n1,12,5\n", "line 2: has more cells"),
+        ("chainage,Depth\n1,12\n", "Depth: could be the tunnel's or the water's"),
+        ("chainage,cover\n1,12\n#REF!,13\n", "line 3, chainage: '#REF!' is not a plain number"),
         ("chainage,cover\n", "has 0 stations"),
         ("chainage,cover\n" + "".join(f"{k},12\n" for k in range(2001)), "has 2,001 stations"),
         ("chainage,diameter\n1,-3\n", "no station has an answer; line 2: s.toml: tunnel.diameter"),

@@ -33,6 +33,7 @@ _WORDS = ("shape", "distribution", "method", "mechanism", "targetbeta")  # keys 
 _MEASURES = {"kPa": units.STRESS, "kN/m³": units.WEIGHT, "degrees": units.ANGLE, "m": units.LENGTH}
 _OTHER_UNITS = {"": 1.0, "-": 1.0, "%": 0.01, "km": 1000.0, "kpa/m": 1.0}
 _UNIT = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?$)")  # and not a spreadsheet's error, such as #N/A
 _SURVEYED = re.compile(r"[A-Za-z. ]{0,6}([0-9]+)\s*\+\s*([0-9]{2,3})([.,][0-9]+)?")  # as in K12+345.6
 
 
@@ -55,7 +56,9 @@ def read_stations(path: Path, problem: Problem) -> tuple[list[Station], list[str
     """The rows, and warnings of what was left out."""
     file = Lab(path)
     sheet = _sheet(file)
-    rows = [(line, cells) for line, cells in sheet.rows if not str(cells[0]).lstrip().startswith("#")]
+    rows = [(line, cells) for line, cells in sheet.rows if not _COMMENT.match(str(cells[0]))]
+    for line in {line for line, _ in sheet.rows} - {line for line, _ in rows}:
+        file.skip(line, "all, as it starts with #")
     under = rows.pop(0)[1] if rows and _holds_units(rows[0][1]) else []
     if not 1 <= len(rows) <= MOST_STATIONS:
         raise file.refusal(f"has {len(rows):,} stations, but must have 1 to {MOST_STATIONS:,}: add some, or split it")
@@ -131,6 +134,8 @@ def _meaning(file: Lab, problem: Problem, column: Column, under: Cell, rows: Seq
             raise file.refusal(problem_text, column=name or f"column {column.index + 1}") from None
         file.notes.append(f"the column '{name}' names no key, and is left out")
         return None
+    if key in problem.entries and plain(key) != plain(name):
+        file.notes.append(f"the column '{name}' is taken for {key}")
     return _Meaning(column, key, _factor(file, problem, key, unit or str(under).strip(" ()[]")))
 
 
@@ -138,6 +143,8 @@ def _key(problem: Problem, name: str) -> str:
     """The input that a heading names, with or without its dots and its table, or else any other key."""
     if name in problem.entries:
         return name
+    if plain(name) == "depth":
+        raise Fault("could be the tunnel's or the water's: write tunnel.cover or water.depth")
     whole = [entry.name for entry in problem.entries.values() if plain(entry.name) == plain(name)]
     ends = [entry.name for entry in problem.entries.values() if canonical(name, (entry.key,)) == entry.key]
     if len(found := whole or ends) > 1:
