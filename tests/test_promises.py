@@ -89,6 +89,7 @@ def json_keys():
     study, alone = studies.load(SAVED / "study.toml"), Workers(1)
     roof = study.changed({"checks.ring": None, "variables": None, "risk": {"support_cost": 1, "collapse_cost": 1e5}})
     bounded = roof.changed({"checks": {"section": {"mechanism": "section-fe", "gap": 0.5}}, "risk": None})
+    river = studies.load(studies.examples()["river"], {"checks.face.mechanism": "wedge"})
     results = [
         studies.solve(study),
         studies.solve(studies.examples()["settlement"]),
@@ -103,6 +104,8 @@ def json_keys():
         studies.design(bounded, workers=alone),
         studies.sweep(bounded, {"tunnel.width": [10]}, workers=alone),
         studies.sweep(bounded, {"tunnel.width": [10]}, of="beta", workers=alone),
+        *(command(river, workers=alone) for command in (studies.solve, studies.design, studies.calibrate)),
+        studies.along(studies.solve, river, studies.examples()["river"].with_suffix(".csv"), workers=alone),
         studies.fit(SAVED / "shear-box.csv"),
         studies.reproduce(["deep-roof"], workers=alone),
     ]
