@@ -125,7 +125,7 @@ def test_a_support_as_heavy_as_water_leaves_buoyant_ground_and_u_at_the_axis(see
     wet = Ground(layers, Water(-standing, unit_weight=10), ground.surcharge)
     dry = Ground([replace(layer, unit_weight=layer.unit_weight - 10) for layer in layers], None, ground.surcharge)
     effective = required(wet, replace(opening, support_unit_weight=10)) - 10 * (standing + opening.axis_depth)
-    assert effective == pytest.approx(required(dry, opening), abs=0.02)
+    assert effective == pytest.approx(required(dry, replace(opening, support_unit_weight=0)), abs=0.02)
 
 
 @pytest.mark.parametrize("envelope", [soil(5, 25), clay(40), Envelope.power_law(20, 40, 1.4)])

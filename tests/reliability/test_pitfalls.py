@@ -104,7 +104,7 @@ def test_workers_and_block_size_change_nothing(monkeypatch):
         return estimate(margin, TWO, method="monte-carlo", seed=7, workers=workers)
 
     alone = run(None)
-    monkeypatch.setattr(_model, "LARGEST_BLOCK", 777)
+    monkeypatch.setattr(_model, "BLOCK", _model.BLOCK._replace(most=777))
     assert run(Workers(2)) == alone
 
 

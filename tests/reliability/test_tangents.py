@@ -71,6 +71,7 @@ def test_it_follows_a_jump_at_a_border():
 
 @settings(max_examples=10)
 @given(st.integers(2, 25), st.floats(1, 5.5), st.integers(0, 1000))
+@pytest.mark.long
 def test_a_product_of_lognormals_has_its_exact_index(count, beta, seed):
     covs = np.random.default_rng(seed).uniform(0.02, 0.15, count)
     inputs = Inputs({f"x{k}": Variable("lognormal", mean=1, cov=cov) for k, cov in enumerate(covs)})

@@ -84,6 +84,7 @@ def test_a_failure_too_rare_for_subset_simulation_keeps_its_estimate():
     assert found.status == Status.UNCONFIRMED and found.interval == pytest.approx((sf(9.8), sf(9.8)), rel=0.25, abs=0)
 
 
+@pytest.mark.long
 def test_subset_simulation_on_a_small_budget_is_seldom_too_low():
     state, seeds = LimitState(lambda x: 4.75 - x["u"], cost=1e-6), 40
     found = [estimate(state, TWO, method="subset", seed=seed, max_evaluations=5000) for seed in range(seeds)]

@@ -134,6 +134,7 @@ def test_designing_with_the_factors_recovers_the_target():
     ].safety_factor == pytest.approx(roof.safety_factor)
 
 
+@pytest.mark.long
 def test_a_familys_factors_give_the_indices_reported_and_no_nearby_set_is_closer(cli):
     Path("s.toml").write_text(CIRCLE)
     family = cli(

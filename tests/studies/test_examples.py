@@ -39,6 +39,7 @@ def test_a_face_with_no_admissible_mechanism_says_so(cli, command):
     assert done.status == 3 and "no admissible mechanism" in done.err
 
 
+@pytest.mark.long
 def test_reproduce_tabulates_and_draws_and_says_what_it_cannot_reproduce(cli):
     found = cli("reproduce", "deep-roof", "shallow-seepage", "--jobs", 1, "--out", "out", "--json").json["findings"]
     width = next(f for f in found if (f["paper"], f["figure"], f["quantity"]) == ("deep-roof", "Fig. 3", "L"))

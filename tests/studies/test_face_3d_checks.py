@@ -23,6 +23,7 @@ def sand(phi):
     return Ground([Layer(18, Envelope.mohr_coulomb(0, phi))])
 
 
+@pytest.mark.long
 def test_the_probabilities_are_the_static_bounds_own_and_the_blocks():
     found, angle = studies.run(SAND, workers=Workers(1)), Variable("lognormal", mean=34, cov=0.07)
     critical = optimize.brentq(lambda phi: mechanisms.face_3d(sand(phi), TUNNEL).required_support - 36, 20, 40)

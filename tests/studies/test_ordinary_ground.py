@@ -81,6 +81,7 @@ def test_where_no_support_will_do_it_gives_the_probability_and_the_cause():
     assert least < found.fragility["ground"][-1] < most
 
 
+@pytest.mark.long
 def test_a_bracket_that_straddles_the_target_is_narrowed_unless_the_gap_was_set():
     coarse = studies.load(SOFT, STIFF | {"checks.ground.gap": 0.3})
     result = studies.run(coarse, workers=Workers(1))
@@ -112,6 +113,7 @@ def test_a_resumed_run_solves_nothing_not_even_for_its_mesh(tmp_path, monkeypatc
         assert studies.run(study, workers=workers).to_dict() == first.to_dict()
 
 
+@pytest.mark.long
 def test_one_job_is_one_thread(python):
     script = f"""
 import threading

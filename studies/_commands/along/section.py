@@ -63,7 +63,8 @@ def long_section(sections: Sequence[Section], layers: Sequence[str], lines: Line
         _ground(axes, sorted(sections, key=lambda section: section.chainage), layers)
     _results(below, lines)
     for axes in (*above, below):
-        axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8)
+        if axes.get_legend_handles_labels()[0]:
+            axes.legend(loc="upper left", bbox_to_anchor=(1.01, 1), fontsize=8)
         axes.margins(x=0.01)
     return figure
 
