@@ -12,6 +12,10 @@ from .case import Case, distinct
 from .narrowing import Narrowing
 from .problem import Problem
 
+# Where a static bound covers a block, a long count that finds no failure tells the system nothing. So a block this
+# cheap, in seconds a sample, gets less than its usual budget. A dearer one has no more than this anyway.
+COVERED_COST, COVERED_BUDGET = 1e-4, 10**6
+
 
 @dataclass(frozen=True)
 class Probabilities:
@@ -33,7 +37,7 @@ class Probabilities:
 
 def probabilities(problem: Problem, workers: Workers) -> Probabilities:
     cases = dict(problem.cases)
-    parts = {name: _bounds(case, workers) for name, case in cases.items()}
+    parts = {name: _bounds(case, workers, is_covered=problem.is_covered(name)) for name, case in cases.items()}
     system, system_low = _systems(problem, parts, workers)
     narrowing = Narrowing(problem, problem.settings.target)
     while finer := narrowing.next(cases, {name: parts[name][0].limit_state for name in parts}, system, system_low):
@@ -52,12 +56,14 @@ def probabilities(problem: Problem, workers: Workers) -> Probabilities:
     return Probabilities(parts, system, system_low, distinct(warnings, system.warnings if system else ()))
 
 
-def _bounds(case: Case, workers: Workers) -> list[Part]:
+def _bounds(case: Case, workers: Workers, *, is_covered: bool = False) -> list[Part]:
     """A check's estimate, and that of its other bound, which the first one guides."""
     parts: list[Part] = []
     with case.named():
         for state in case.check.limit_states(case.site, workers):
             guided = replace(state, guide=_guide(parts[0])) if parts else state
+            if is_covered and state.cost < COVERED_COST and case.settings.max_evaluations is None:
+                case = replace(case, settings=case.settings.model_copy(update={"max_evaluations": COVERED_BUDGET}))
             parts.append(Part(guided, case.inputs, case.estimate(guided, workers)))
     return [replace(parts[0], estimate=_beside(parts[0].estimate, parts[-1].estimate)), *parts[1:]]
 
