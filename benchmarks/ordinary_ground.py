@@ -1,6 +1,6 @@
 """Made-up ordinary studies through `solve` and `design`, and some designs against plain importance sampling.
 
-    benchmarks/ordinary_ground.py [solve] [design] [sampling]
+    benchmarks/ordinary_ground.py [solve] [design] [sampling] [solve_3d] [sampling_3d]
 
 The seeds below 1,000 are those that the solvers were developed on. These start past them.
 """
@@ -24,37 +24,46 @@ from tunnelrisk.studies._checks.support import limit_state
 FIRST_SEED, SOLVES, DESIGNS = 2000, 300, 40
 FIRST_SAMPLED, SAMPLED = 1000, 10
 SAMPLES, WIDE_SHARE, WIDE_SD = 500, 0.2, 1.6
+FIRST_3D, SOLVES_3D, SAMPLED_3D, SAMPLES_3D = 3000, 60, 2, 150
+IN_3D = {"checks.ground.mechanism": "face-3d-fe"}
 
 
-def each(command, seeds, work):
+def each(command, seeds, work, clock=time.perf_counter):
     """The seconds that each study took, and how many had an answer."""
     times, answered = [], 0
     for seed in seeds:
-        start = time.perf_counter()
+        start = clock()
         try:
             good, text = work(ordinary_study(seed))
         except studies.NoAnswer as refusal:
             good, text = False, str(refusal)
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
         answered += good
-        if command == "design" or not good:
+        if times[-1] > 10 or not good:
             print(f"      {seed}: {times[-1]:.0f} s, {text}{'' if good else '  NO ANSWER'}", flush=True)
     report(f"`{command}` on ordinary ground", f"{answered}", f"= {len(times)}", answered == len(times))
     return times
 
 
-def solve():
+def solve(seeds=range(FIRST_SEED, FIRST_SEED + SOLVES), changes=None, gap=0.05, longest=60, jobs=2):
+    """With one job the time is the processor's, which other work on the machine leaves alone."""
     gaps = []
 
     def work(study):
-        found = studies.solve(study).checks["ground"]
+        found = studies.solve(studies.load(study, changes), workers=Workers(jobs)).checks["ground"]
         low, high = found.required_support_low, found.required_support
         gaps.extend([found.details["gap"]] * (0 < high < math.inf))
-        return low <= high + 0.01 and math.isinf(low) == math.isinf(high), f"{low:.1f} to {high:.1f} kPa"
+        text = f"{low:.1f} to {high:.1f} kPa on {found.details['triangles']:,} cells, gap {found.details['gap']:.0%}"
+        return low <= high + 0.01 and math.isinf(low) == math.isinf(high), text
 
-    times = each("solve", range(FIRST_SEED, FIRST_SEED + SOLVES), work)
-    wide = f"{sum(gap > 0.05 for gap in gaps)} gaps over 5%, the widest {max(gaps):.1%}"
-    at_most("Its longest time", max(times), 60, " s", f"median {statistics.median(times):.1f} s; {wide}")
+    times = each("solve", seeds, work, time.process_time if jobs == 1 else time.perf_counter)
+    wide = f"{sum(each > gap for each in gaps)} of {len(gaps)} gaps over {gap:.0%}, the widest {max(gaps):.1%}"
+    at_most("Its longest time", max(times), longest, " s", f"median {statistics.median(times):.1f} s; {wide}")
+
+
+def solve_3d():
+    solve(range(FIRST_3D, FIRST_3D + SOLVES_3D), IN_3D, gap=0.15, longest=180, jobs=1)
+    at_most("Its memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, 4000, " MB")
 
 
 def design():
@@ -72,7 +81,7 @@ def design():
     at_most("Its memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, 1500, " MB")
 
 
-def sampled_beta(study, support, rng):
+def sampled_beta(study, support, rng, samples):
     """The index of the static solver that the design used, on the same meshes.
 
     It shares only its centres with the surface, and a wide normal covers for them.
@@ -89,29 +98,34 @@ def sampled_beta(study, support, rng):
         np.outer([1 - WIDE_SHARE, WIDE_SHARE], shares / shares.sum()).ravel(),
     )
     sds = np.repeat([1, 1 + (WIDE_SD - 1) / max(inputs.dimension / 4, 1) ** 0.5], len(modes))
-    chosen = rng.choice(len(shares), SAMPLES, p=shares)
-    u = centres[chosen] + sds[chosen, None] * rng.standard_normal((SAMPLES, inputs.dimension))
+    chosen = rng.choice(len(shares), samples, p=shares)
+    u = centres[chosen] + sds[chosen, None] * rng.standard_normal((samples, inputs.dimension))
     squares = ((u[:, None] - centres) ** 2).sum(axis=2) / sds**2 - (u**2).sum(axis=1)[:, None]
     weights = 1 / (np.exp(-squares / 2) / sds**inputs.dimension @ shares)
     with ThreadPoolExecutor(2) as pool:
         margins = list(pool.map(lambda rows: state.margin(inputs.from_standard(rows))[:, 0], np.array_split(u, 10)))
     terms = weights * ~(np.concatenate(margins) >= 0)
     beta = beta_from_pf(terms.mean())
-    return beta, terms.std() / terms.mean() / math.sqrt(SAMPLES) / beta
+    return beta, terms.std() / terms.mean() / math.sqrt(samples) / beta
 
 
-def sampling():
+def sampling(seed=FIRST_SAMPLED, designs=SAMPLED, samples=SAMPLES, changes=None):
     """The first designs that need a support, on a mesh for a gap of 50%."""
-    errors, seed = [], FIRST_SAMPLED
-    while len(errors) < SAMPLED:
-        study, seed = studies.load(plain_study(seed), {"checks.ground.gap": 0.5}), seed + 1
+    errors = []
+    while len(errors) < designs:
+        study, seed = studies.load(plain_study(seed), {"checks.ground.gap": 0.5} | (changes or {})), seed + 1
         if (found := studies.design(study)).support:
-            beta, error = sampled_beta(study, found.support, np.random.default_rng(seed))
+            beta, error = sampled_beta(study, found.support, np.random.default_rng(seed), samples)
             errors.append(abs(found.beta - beta))
             print(f"      {seed - 1}: β = {found.beta:.2f}, and by sampling {beta:.2f} ± {error:.2f}", flush=True)
-    at_most(f"A design's β against {SAMPLES} importance samples, worst of {SAMPLED}", max(errors), 0.1, "")
+    at_most(f"A design's β against {samples} importance samples, worst of {designs}", max(errors), 0.1, "")
+
+
+def sampling_3d():
+    sampling(FIRST_3D, SAMPLED_3D, SAMPLES_3D, IN_3D)
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("solve", "design", "sampling"):
-        {"solve": solve, "design": design, "sampling": sampling}[part]()
+    parts = {part.__name__: part for part in (solve, design, sampling, solve_3d, sampling_3d)}
+    for name in sys.argv[1:] or parts:
+        parts[name]()
