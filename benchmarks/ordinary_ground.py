@@ -62,6 +62,9 @@ def solve(seeds=range(FIRST_SEED, FIRST_SEED + SOLVES), changes=None, gap=0.05, 
 
 
 def solve_3d():
+    studies.solve(
+        studies.load(studies.examples()["face-fe"], {"checks": {"face": {"mechanism": "face-3d-fe"}}})
+    )  # compiles
     solve(range(FIRST_3D, FIRST_3D + SOLVES_3D), IN_3D, gap=0.15, longest=180, jobs=1)
     at_most("Its memory", resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, 4000, " MB")
 

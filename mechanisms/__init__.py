@@ -7,7 +7,7 @@ from ._base.safety import NoSafetyFactor, safety_factor
 from ._base.solution import Block, Solution, SolveError, Status
 from ._settlement.trough import GaussianTrough, Movement, StochasticTrough, Trough
 from ._site.envelope import Envelope, dilatancy_from_angle
-from ._site.ground import Ground, Layer, Water
+from ._site.ground import Ground, Layer, Variation, Water
 from ._site.opening import Opening
 
 if TYPE_CHECKING:
@@ -48,6 +48,7 @@ __all__ = [
     "Status",
     "StochasticTrough",
     "Trough",
+    "Variation",
     "Water",
     "Wedge",
     "blow_out_limit",

@@ -5,6 +5,7 @@ from ._base.normal import beta_from_pf, pf_from_beta
 from ._base.result import Estimate, Mode, Status, Survey
 from ._evaluation.limit_state import LimitState
 from ._evaluation.workers import Workers
+from ._inputs.field import Field
 from ._inputs.joint import Correlation, Inputs
 from ._inputs.variable import Variable
 from ._questions.estimate import METHODS, critical_values, estimate
@@ -17,6 +18,7 @@ __all__ = [
     "METHODS",
     "Correlation",
     "Estimate",
+    "Field",
     "Fragility",
     "InputError",
     "Inputs",

@@ -15,7 +15,8 @@ ROOT = Path(__file__).parent.parent
 PARTS = {
     "studies": ["cli", "_shell", "_commands", "_results", "_analysis", "_checks _lab _papers", "_output _file"],
     "reliability": [
-        "_questions", "_methods", "_surfaces", "_search", "_tangents", "_sampling", "_evaluation", "_inputs", "_base",
+        "_questions", "_methods", "_surfaces", "_search", "_lines _tangents", "_sampling",
+        "_evaluation", "_inputs", "_base",
     ],
     "mechanisms": [
         "drawing published", "_bounds _face _practice _rotation", "_roof", "_settlement", "_site", "_base",

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import logging
 import math
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from .._base.solution import SolveError
+from .._site.ground import Ground
 from . import field
 from .elements import AnyMesh, elements_of
 from .field import Field
 from .geometry.site import Site
+from .refinement import FINE_ENOUGH
 
 NEARLY_FULL = 0.85  # of the most cells: one more round would gain too little
 FIRST_KNOTS, MOST_KNOTS = 10, 40  # on a curved envelope
@@ -33,7 +34,7 @@ class Bracket:
 
     @classmethod
     def on(cls, site: Site, mesh: AnyMesh, knots: int, jobs: int, floor: float = -math.inf) -> Bracket:
-        programs = [elements_of(site).program(site, mesh, is_static, knots, site.unit) for is_static in (True, False)]
+        programs = [elements_of(site).posed(site, mesh, is_static, knots, site.unit) for is_static in (True, False)]
         if jobs == 1:
             static, kinematic = map(field.solve, programs)
         else:
@@ -56,8 +57,14 @@ class Bracket:
         if static.relieved:
             lost = (static.answer.relief - kinematic.answer.relief) / max(1 - kinematic.answer.relief, 1e-9)
             return math.inf if kinematic.holds else lost
-        low = max(kinematic.value, self.site.greatest_seepage, self.floor)
+        low = max(kinematic.value, float(kinematic.program.seepages.max()), self.floor)
         return (static.value - low) / max(abs(static.value), self.site.small_support)
+
+    @property
+    def coarseness(self) -> float:
+        """That of the cells in the kinematic mechanism."""
+        work = self.kinematic.plastic_work
+        return float((work * self.kinematic.program.coarseness).sum() / max(work.sum(), 1e-300))
 
     def is_settled(self, gap: float) -> bool:
         """Whether the opening stands unsupported, cannot be held, or is within `gap` of the brink of that."""
@@ -73,25 +80,45 @@ class Bracket:
         return any(work[touching].sum() > BOUNDARY_SHARE * work.sum() for work in works)
 
 
-def adapted(site: Site, gap: float, jobs: int, *, least: int = 0, most: int, floor: float = -math.inf) -> Bracket:
-    """The bracket on the last mesh that could be solved. One of under `least` cells is held to a finer gap."""
+def adapted(
+    site: Site,
+    gap: float,
+    jobs: int,
+    *,
+    least: int = 0,
+    most: int,
+    floor: float = -math.inf,
+    others: Sequence[Ground] = (),
+) -> Bracket:
+    """The bracket on the last mesh that could be solved. One of under `least` cells is held to a finer gap.
+
+    `others` lend their variations. The mesh then serves them too, and the bracket is the one of middling gap.
+    """
+
+    def on(mesh: AnyMesh, knots: int) -> list[Bracket]:
+        samples = [site, *(replace(site, variations=site.variations_of(ground)) for ground in others)]
+        return sorted((Bracket.on(sample, mesh, knots, jobs, floor) for sample in samples), key=lambda each: each.gap)
+
     elements = elements_of(site)
-    found = Bracket.on(site, elements.first_mesh(site), FIRST_KNOTS, jobs, floor)
+    brackets = on(elements.first_mesh(site), FIRST_KNOTS)
     while True:
+        found = brackets[len(brackets) // 2]
         count, knots = len(found.mesh.cells), found.static.program.knots
         logging.getLogger("tunnelrisk.progress").debug(f"refining {count:,} {elements.name}; {_state(found)}")
         wanted = gap / SHARPER if count < least else gap
-        if found.gap <= wanted or count >= NEARLY_FULL * most or (count >= elements.enough and found.is_settled(gap)):
+        is_fine = found.gap <= wanted and found.coarseness <= FINE_ENOUGH
+        if is_fine or count >= NEARLY_FULL * most or (count >= elements.enough and found.is_settled(gap)):
             return found
-        if found.site.reach < WIDEST_REACH and found.is_cramped:
-            site = found.site.enlarged()
+        if site.reach < WIDEST_REACH and found.is_cramped:
+            site = site.enlarged()
             mesh = elements.first_mesh(site)
         else:
             if _lost_to_lines(found) > LINES_SHARE * (found.static.value - found.kinematic.value):
                 knots = min(2 * knots, MOST_KNOTS)
-            mesh = elements.refined(found.static, found.kinematic, 1 - wanted / found.gap, most - count, floor)
+            excess = 1 - wanted / found.gap if found.gap > wanted else 1.0
+            mesh = elements.refined([(each.static, each.kinematic) for each in brackets], excess, most - count, floor)
         try:
-            found = Bracket.on(site, mesh, knots, jobs, floor)
+            brackets = on(mesh, knots)
         except SolveError:
             return found
 
@@ -106,9 +133,9 @@ def _lost_to_lines(found: Bracket) -> float:
     """The part of the gap, in kPa, that comes of following curved envelopes by chords and by tangents."""
     kinematic, loss = found.kinematic, 0.0
     p = kinematic.program.circles(kinematic.stresses).centres + kinematic.program.effective
-    for strength, at in kinematic.program.materials():
+    for index, (strength, at, *_) in kinematic.program.materials.items():
         if not strength.straight:
-            lines = (side.program.lines(strength) for side in (kinematic, found.static))
-            outer, inner = ((intercepts + np.outer(p[at], slopes)).min(axis=1) for intercepts, slopes in lines)
+            sides = (side.program.materials[index] for side in (kinematic, found.static))
+            outer, inner = ((side.intercepts + p[at, None] * side.slopes).min(axis=-1) for side in sides)
             loss += float((kinematic.flow.distortion[at] * (outer - inner)).sum())
     return loss

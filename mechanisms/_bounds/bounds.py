@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -61,8 +62,8 @@ class HeldMesh:
         """One bound for one sample. An opening too unlike the mesh's own gets a new mesh of the same size."""
         site, elements = self._site.like(ground, opening), elements_of(self._site)
         if mesh := elements.fitted(self._mesh, self._site, site):
-            return Bound(field.solve(elements.program(site, mesh, static, self._knots, self._site.unit)), self)
-        fresh = adapted(site, 0.0, 1, most=len(self._mesh.cells))
+            return Bound(field.solve(elements.posed(site, mesh, static, self._knots, self._site.unit)), self)
+        fresh = adapted(site, 0.0, 1, most=len(self._mesh.cells) * (1 + site.is_whole))
         return Bound(fresh.static if static else fresh.kinematic, self)
 
 
@@ -83,8 +84,13 @@ class Bound:
 
         There it rises by 1000 times the overburden for the whole load, in step with the share that is not carried.
         """
-        site = self._field.program.site
-        return self._field.value if self._seeping is None else site.seepage(self._seeping)
+        return self._field.value if self._seeping is None else float(self._field.program.seepages[self._seeping])
+
+    @property
+    def corners(self) -> Array:
+        """Of each cell of the mesh that it was solved on."""
+        corners: Array = self._field.program.mesh.corners
+        return corners
 
     def solve(self, ground: Ground, opening: Opening) -> Bound:
         """The same bound for another sample, on this one's `HeldMesh`."""
@@ -98,11 +104,22 @@ class Bound:
         """Likewise for `demand`."""
         program = self._field.program
         site = program.site.like(ground, opening)
-        if self._seeping is not None:
+        if self._seeping is not None and not any(site.variations):
             return site.seepage(self._seeping)
         if (mesh := elements_of(site).stretched(program.mesh, program.site, site)) is None:
             return math.nan
-        return self._field.value + self._sensitivity.change(program.beside(site, mesh))
+        other = program.beside(site, mesh)
+        if self._seeping is not None:
+            return float(other.seepages[self._seeping])
+        return self._field.value + self._sensitivity.change(other)
+
+    def changes(self, ground: Ground, opening: Opening) -> Array:
+        """Each cell's part in the change of `demand`, for a sample that differs slightly, in its variations alone."""
+        program = self._field.program
+        other = program.beside(program.site.like(ground, opening), program.mesh)
+        if self._seeping is None:
+            return self._sensitivity.by_cell(other)
+        return (np.arange(len(self.corners)) == self._seeping) * (other.seepages[self._seeping] - self.demand)
 
     @cached_property
     def _sensitivity(self) -> Sensitivity:
@@ -110,10 +127,10 @@ class Bound:
 
     @cached_property
     def _seeping(self) -> int | None:
-        """The layer whose water needs more support than the kinematic field does, if there is one."""
-        site = self._field.program.site
-        layer = max(site.exposed, key=site.seepage)
-        return layer if not self._field.program.is_static and site.seepage(layer) > self._field.value else None
+        """The part of the wall whose water needs more support than the kinematic field does, if there is one."""
+        program = self._field.program
+        is_wetter = not program.is_static and program.seepages.max() > self._field.value
+        return int(program.seepages.argmax()) if is_wetter else None
 
 
 @dataclass(frozen=True)
@@ -139,6 +156,11 @@ class Bounds:
         return Bracket(self.static._field, self.kinematic._field, self._floor)
 
     @property
+    def coarseness(self) -> float:
+        """The size of the mechanism's triangles over the distances in which the ground varies; 0 if it does not."""
+        return self._bracket.coarseness
+
+    @property
     def mesh(self) -> HeldMesh:
         return self.static._held
 
@@ -155,6 +177,7 @@ class Bounds:
     def mechanism(self) -> tuple[Array, np.ndarray, Array]:
         """The mesh's nodes in rows of (x, depth), its triangles, and the nodes' velocities at collapse.
 
+        A cross-section has only its right half, unless its ground varies.
         In three dimensions rows are (ahead, across, depth), on half of the ground, and the tetrahedra are subdivided.
         """
         found = self._bracket.kinematic
@@ -171,12 +194,15 @@ def section_fe(
     gap: float = 0.05,
     jobs: int = 2,
     triangles: tuple[int, int] = (0, TRIANGLES.most),
+    others: Sequence[Ground] = (),
 ) -> Bounds:
     """Bounds for one sample of a cross-section under a uniform pressure all round, on a mesh refined to `gap`.
 
     Below the first of `triangles` it is refined on towards a fifth of that gap, and near the second it stops.
+    `others` are further samples of the layers' variations. The mesh is then made for all, and the bounds are those
+    of the sample with the middling gap.
     """
-    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, *triangles)
+    return _bounds(Site.of(ground, opening, heading=False), gap, jobs, *triangles, others=others)
 
 
 def face_fe(
@@ -186,9 +212,10 @@ def face_fe(
     gap: float = 0.05,
     jobs: int = 2,
     triangles: tuple[int, int] = (0, TRIANGLES.most),
+    others: Sequence[Ground] = (),
 ) -> Bounds:
     """Bounds for one sample of a heading with a rigid, rough lining and a uniform pressure on its face."""
-    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, *triangles)
+    return _bounds(Site.of(ground, opening, heading=True), gap, jobs, *triangles, others=others)
 
 
 def face_3d_fe(
@@ -208,8 +235,10 @@ def face_3d_fe(
     return _bounds(Region.of(ground, opening, heading=True), gap, jobs, *triangles, floor)
 
 
-def _bounds(site: Site, gap: float, jobs: int, least: int, most: int, floor: float = -math.inf) -> Bounds:
-    found = adapted(site, gap, jobs, least=least, most=most, floor=floor)
-    held = HeldMesh(found.site, found.mesh, found.static.program.knots)
+def _bounds(
+    site: Site, gap: float, jobs: int, least: int, most: int, floor: float = -math.inf, others: Sequence[Ground] = ()
+) -> Bounds:
+    found = adapted(site, gap, jobs, least=least, most=most, floor=floor, others=others)
+    held = HeldMesh(found.site, getattr(found.mesh, "half", None) or found.mesh, found.static.program.knots)
     converged = found.gap <= gap or not found.kinematic.holds
     return Bounds(Bound(found.static, held), Bound(found.kinematic, held), converged, floor)

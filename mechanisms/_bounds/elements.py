@@ -1,6 +1,6 @@
 """What differs between a plane mesh and a solid one, so that everything above can serve both."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -29,11 +29,14 @@ class Elements:
     name: str
     program: type[Program]
     first_mesh: Callable[[Any], AnyMesh]
-    refined: Callable[[Field, Field, float, int, float], AnyMesh]
+    refined: Callable[[Sequence[tuple[Field, Field]], float, int, float], AnyMesh]
     stretched: Callable[[Any, Any, Any], AnyMesh | None]
     unpacked: Callable[[Array], AnyMesh]
     enough: int
     most: int
+
+    def posed(self, site: Site, mesh: Any, is_static: bool, knots: int, unit: float) -> Program:
+        return self.program(site, mesh.mirrored() if site.is_whole else mesh, is_static, knots, unit)
 
     def fitted(self, mesh: AnyMesh, old: Site, new: Site) -> AnyMesh | None:
         """The mesh stretched towards the new interfaces, and cut along any that it cannot follow all the way.

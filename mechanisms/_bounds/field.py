@@ -10,7 +10,7 @@ import numpy as np
 
 from .._base.arrays import Array
 from .._base.solution import SolveError
-from .formulation.program import RELIEF_PRICE, Answer, Flow, Program
+from .formulation.program import RELIEF_PRICE, Answer, Flow, Material, Program
 from .optimiser import interior
 
 # In the program's unit of stress, which is about the overburden.
@@ -72,10 +72,9 @@ class Field:
         found = np.empty(len(volume))
         # A strain that breaks the flow rule is charged at stresses far above any in the ground.
         highest = 10 * (program.unit + program.effective.max())
-        for strength, at in program.materials():
-            lowest = -min(strength.tension, highest)
-            p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
-            found[at] = (np.outer(distortion[at], strength.radius(p)) - np.outer(volume[at], p)).max(axis=1)
+        for material in program.materials.values():
+            p, radii = _outline(material, highest)
+            found[material.at] = (distortion[material.at, None] * radii - volume[material.at, None] * p).max(axis=-1)
         return found + program.effective * volume + program.gain * distortion
 
     def fault(self) -> str | None:
@@ -97,12 +96,12 @@ class Field:
         centres, radii = program.circles(stresses)
         excesses = [
             radii[at] - strength.radius(centres[at] + program.effective[at]) - program.gain[at]
-            for strength, at in program.materials()
+            for strength, at, *_ in program.materials.values()
         ]
         for strip in program.strips():
             half = (stresses[strip.points] * strip.normal).sum(axis=1) / 2
             excesses.append(np.abs(half) - strip.strength.radius(strip.effective + half) - strip.gain)
-        if (worst := np.concatenate(excesses).max()) > RESIDUAL * program.unit:
+        if (worst := np.concatenate(excesses, axis=None).max()) > RESIDUAL * program.unit:
             return f"exceeds the strength by {worst:.2g} kPa"
         # Any admissible field is safe, but one far from the optimum would make the margin noisy.
         if abs(answer.value - program.dual_value(answer)) > 10 * self._allowance:
@@ -111,13 +110,28 @@ class Field:
 
     def _kinematic_fault(self) -> str | None:
         program, velocities = self.program, self.answer.multipliers
-        if self.value <= program.site.greatest_seepage:
+        if self.value <= program.seepages.max():
             return None  # the water alone needs as much
         inflow = -(program.equations.pressure * velocities).sum()
         power = -program.unit * (program.loads * velocities).sum() - self.resistance.sum()
         if not (inflow > 0 and power / inflow > self.value - self._allowance * program.unit):
             return f"needs only {power / inflow:.4g} kPa, and not the {self.value:.4g} claimed"
         return None
+
+
+def _outline(material: Material, highest: float) -> tuple[Array, Array]:
+    """Centres and radii of Mohr circles, along the last axis, from the tensile limit up.
+
+    A curve that differs in each cell would take long to follow, so there they are the corners of its tangents.
+    """
+    strength, _, intercepts, slopes, *_ = material
+    lowest = -np.minimum(strength.tension, highest)[..., None]
+    if not strength.varies:
+        p = lowest + (highest - lowest) * np.append(0, np.geomspace(1e-5, 1, 2 if strength.straight else 300))
+        return p, strength.radius(p)
+    corners = np.diff(intercepts) / np.maximum(-np.diff(slopes), 1e-12)
+    p = np.clip(np.concatenate([lowest, corners, np.full_like(lowest, highest)], axis=-1), lowest, highest)
+    return p, (intercepts[..., None, :] + slopes[..., None, :] * p[..., None]).min(axis=-1)
 
 
 def _answers(program: Program) -> Iterator[Answer]:

@@ -1,5 +1,7 @@
 """Where to refine a mesh, from the two fields that were found on it."""
 
+from collections.abc import Iterable, Sequence
+
 import numpy as np
 
 from .._base.arrays import Array
@@ -9,18 +11,35 @@ from .geometry.mesh import Mask, Mesh
 from .solid.bernstein import DEGREE, beside
 from .solid.mesh import ENDS, Tetrahedra
 
+Pairs = Sequence[tuple[Field, Field]]  # the static and the kinematic field of each sample that a mesh is made for
+
 GROWTH = 4.5  # new triangles for each that is chosen, with those that keep the mesh whole
 LEAST_BULK, MOST_BULK = 0.2, 0.6  # of the gap, in the triangles that a round refines
 STATIC_WEIGHT = 0.3  # of that bulk, taken from the static bound's own mechanism too
+FINE_ENOUGH, COARSE_WEIGHT = 0.5, 0.5  # in ground that varies: a cell's coarseness, and the say of those over it
 FEWEST_CHOSEN = 0.04  # of the triangles: a gap that sits at one point would otherwise take a round for each halving
 # New tetrahedra for each old one. A round costs as the square of their number, so only near the goal is it short.
 LEAST_SPLIT, MOST_SPLIT = 0.25, 0.5
 
 
-def finer_triangles(static: Field, kinematic: Field, excess: float, room: int, floor: float) -> Mesh:
+def finer_triangles(pairs: Pairs, excess: float, room: int, floor: float) -> Mesh:
     """`excess` is the share of the gap that has to go, and `room` the number of cells that may be added."""
-    program = static.program
-    return meshing.refined(program.site, program.mesh, _chosen(static, kinematic, excess, room / GROWTH))
+    program = pairs[0][0].program
+    mesh = program.mesh.half or program.mesh
+    halves = len(program.mesh.cells) // len(mesh.cells)
+
+    def pooled(parts: Iterable[Array]) -> Array:
+        """Each sample has the same say, and so has each side of the axis."""
+        return np.array([part / max(part.sum(), 1e-300) for part in parts]).reshape(-1, len(mesh.cells)).sum(axis=0)
+
+    # The gap's shares lie in the kinematic mechanism, so miss a static field that is held back somewhere else.
+    scores = [
+        (pooled(_gap_shares(*pair) for pair in pairs), 1.0),
+        (pooled(static.plastic_work for static, _ in pairs), STATIC_WEIGHT),
+    ]
+    if (too_coarse := np.maximum(program.coarseness - FINE_ENOUGH, 0)).any():
+        scores.append((pooled(kinematic.plastic_work * too_coarse for _, kinematic in pairs), COARSE_WEIGHT))
+    return meshing.refined(program.site, mesh, _chosen(scores, excess, room / halves / GROWTH))
 
 
 def _gap_shares(static: Field, kinematic: Field) -> Array:
@@ -30,24 +49,24 @@ def _gap_shares(static: Field, kinematic: Field) -> Array:
     return static.program.by_cell(kinematic.resistance + (inward.reshape(-1, 3) * kinematic.strains).sum(axis=1))
 
 
-def _chosen(static: Field, kinematic: Field, excess: float, room: float) -> Mask:
-    """The gap's shares lie in the kinematic mechanism, so miss a static field that is held back somewhere else."""
+def _chosen(weighted: Sequence[tuple[Array, float]], excess: float, room: float) -> Mask:
     # Near the goal, a smaller round keeps the last mesh from overshooting it.
     wanted = np.clip(1.8 * excess, LEAST_BULK, MOST_BULK)
-    chosen = np.zeros(len(static.plastic_work), bool)
-    for scores, bulk in ((_gap_shares(static, kinematic), wanted), (static.plastic_work, STATIC_WEIGHT * wanted)):
+    chosen = np.zeros(len(weighted[0][0]), bool)
+    for scores, bulk in ((scores, weight * wanted) for scores, weight in weighted):
         order = np.argsort(-scores, kind="stable")
         count = np.searchsorted(np.cumsum(scores[order]), bulk * scores.sum()) + 1
         chosen[order[: max(min(int(count), round(room * bulk / wanted)), round(FEWEST_CHOSEN * len(scores)))]] = True
     return chosen
 
 
-def finer_tetrahedra(static: Field, kinematic: Field, excess: float, room: int, floor: float) -> Tetrahedra:
+def finer_tetrahedra(pairs: Pairs, excess: float, room: int, floor: float) -> Tetrahedra:
     """Halve the edges that promise most for the cells that they add.
 
     The static bound gains from the long edges of cells where it yields, and the kinematic one from edges along which
     its stress and strain turn. That one has no say while a `floor` is better than it.
     """
+    [(static, kinematic)] = pairs
     mesh: Tetrahedra = static.program.mesh
     lengths = mesh.lengths[mesh.cell_edges]
     longest = lengths / lengths.max(axis=1, keepdims=True)

@@ -24,11 +24,16 @@ class Sensitivity:
 
     def change(self, other: Program) -> float:
         """In kPa, for a program of the same layout."""
-        answer, (imbalance, slacks) = self.field.answer, self._own
+        answer, imbalance = self.field.answer, self._own[0]
         moved = other.is_static and other.mesh is not self.field.program.mesh
         balance = (self._least_multipliers if moved else answer.multipliers) * (other.imbalance(answer) - imbalance)
-        strength = answer.z * (other.slacks(answer.x) - slacks)
-        return other.unit * float(balance.sum() - strength.sum())
+        return other.unit * float(balance.sum()) + float(self.by_cell(other).sum())
+
+    def by_cell(self, other: Program) -> Array:
+        """The part of that which comes of each cell's strength."""
+        answer = self.field.answer
+        parts = np.bincount(other.owners, answer.z * (self._own[1] - other.slacks(answer.x)))
+        return other.unit * parts.reshape(len(other.mesh.cells), -1).sum(axis=1)
 
     @cached_property
     def _own(self) -> tuple[Array, Array]:

@@ -87,15 +87,15 @@ class Envelope:
     def mohr_radius(self, centre: Array) -> Array:
         """The radius in kPa of the Mohr circle that touches the envelope; negative past the tensile limit.
 
-        It takes one envelope, and any number of centres (σ1′ + σ3′)/2.
+        Its centre is (σ1′ + σ3′)/2.
         """
-        if self.m == 1 or self.b == 0:
+        if is_straight(self):
             return (self.a ** (1 / self.m) + self.b * centre) / np.hypot(1, self.b)
-        x = np.asarray(centre + self.a / self.b)[..., None]
+        x, wide = np.asarray(centre + self.a / self.b)[..., None], widened(self)
         low, width = np.zeros_like(x), 1.0
         for _ in range(8):  # ever finer scans for the envelope's nearest point, as a share of the way from its tip
             shares = np.clip(low + width * np.linspace(0, 1, 17), 0, 1)
-            point = self.point(np.abs(x) * shares)
+            point = wide.point(np.abs(x) * shares)
             distances = np.hypot(np.abs(x) - point.from_tip, point.tau)
             low, width = (
                 np.take_along_axis(shares, distances.argmin(axis=-1)[..., None], axis=-1) - width / 16,
@@ -139,6 +139,15 @@ class RockMass(Envelope):
         for _ in range(20):  # σ′ + σt is a slowly changing multiple of the measure, so this settles quickly
             x = x * wanted / self.point(x).from_tip
         return np.where(wanted > 0, self.point(x).tau, 0.0)
+
+
+def is_straight(envelope: Envelope) -> bool:
+    return bool(np.all(np.equal(envelope.m, 1) | np.equal(envelope.b, 0)))
+
+
+def widened(envelope: Envelope) -> Envelope:
+    """With one more axis on its numbers, for many stresses on each."""
+    return replace(envelope, **{key: np.asarray(value)[..., None] for key, value in vars(envelope).items()})
 
 
 def dilatancy_from_angle(dilation_angle: Values, friction_angle: Values) -> Array:

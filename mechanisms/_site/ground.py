@@ -6,8 +6,9 @@ Every number may be an array with one value for each sample.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,11 +18,25 @@ from .envelope import Envelope
 WATER_UNIT_WEIGHT = 9.81
 
 
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """One sample of a layer whose strength changes from place to place, over about these distances in m.
+
+    `within` takes triangles' corners, as (triangle, corner, (x, depth)). It returns the layer with an envelope, a
+    dilatancy and a strength gradient for each triangle. x runs across a section, or ahead of a face.
+    """
+
+    within: Callable[[Array], Layer]
+    horizontal: float
+    vertical: float
+
+
 @dataclass(frozen=True)
 class Layer:
     """One horizontal layer. `dilatancy` (η) scales its strength. The last layer has no bottom.
 
-    `strength_gradient`, in kPa for each m below the layer's top, adds to an undrained strength.
+    `strength_gradient`, in kPa for each m below the layer's top, adds to an undrained strength. Only the plane
+    finite element bounds read a `variation`, and they take the layer's own strength for the ground beyond their mesh.
     """
 
     unit_weight: Values
@@ -30,6 +45,16 @@ class Layer:
     dilatancy: Values = 1.0
     name: str = ""
     strength_gradient: Values = 0.0
+    variation: Variation | None = None
+
+
+def _weakened(factor: Values, layer: Layer) -> Layer:
+    varied = layer.variation and replace(layer.variation, within=partial(_within, factor, layer.variation))
+    return replace(layer, dilatancy=layer.dilatancy / factor, variation=varied)
+
+
+def _within(factor: Values, variation: Variation, corners: Array) -> Layer:
+    return _weakened(factor, variation.within(corners))
 
 
 @dataclass(frozen=True)
@@ -54,8 +79,7 @@ class Ground:
 
     def weakened(self, factor: Values) -> Ground:
         """The same ground with every shear strength divided by `factor`."""
-        layers = [replace(layer, dilatancy=layer.dilatancy / factor) for layer in self.layers]
-        return replace(self, layers=layers)
+        return replace(self, layers=[_weakened(factor, layer) for layer in self.layers])
 
     def overburden(self, depth: Values) -> Array:
         """Total vertical stress in kPa at a depth, with standing water and surcharge."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._base.arrays import Array
-from .envelope import Envelope
+from .._base.arrays import Array, Values
+from .envelope import Envelope, is_straight, widened
 from .ground import Layer
 
 KNOT_RANGE = 150  # between the largest and the smallest stress at which a curved envelope is followed
@@ -15,7 +15,7 @@ KNOT_RANGE = 150  # between the largest and the smallest stress at which a curve
 
 @dataclass(frozen=True)
 class Strength:
-    """One sample of one layer's envelope, with its dilatancy in it."""
+    """One sample of one layer's envelope, with its dilatancy in it. Where it varies, it has a row for each cell."""
 
     envelope: Envelope
 
@@ -24,13 +24,24 @@ class Strength:
         envelope = layer.envelope.scaled(layer.dilatancy)
         return cls(replace(envelope, **{key: np.asarray(value, float).item() for key, value in vars(envelope).items()}))
 
-    @property
-    def straight(self) -> bool:
-        return bool(self.envelope.m == 1 or self.envelope.b == 0)
+    @classmethod
+    def of_cells(cls, layer: Layer, count: int) -> Strength:
+        envelope = layer.envelope.scaled(layer.dilatancy)
+        numbers = {key: np.broadcast_to(value, count).astype(float) for key, value in vars(envelope).items()}
+        return cls(widened(replace(envelope, **numbers)))
 
     @property
-    def tension(self) -> float:
-        return float(self.envelope.a / self.envelope.b) if self.envelope.b else np.inf
+    def varies(self) -> bool:
+        return np.ndim(self.envelope.a) > 0
+
+    @property
+    def straight(self) -> bool:
+        return is_straight(self.envelope)
+
+    @property
+    def tension(self) -> Values:
+        a, b = self.envelope.a, self.envelope.b
+        return np.divide(a, b, out=np.full(np.shape(a), np.inf), where=np.not_equal(b, 0))
 
     def radius(self, p: Array) -> Array:
         """R, which goes on below zero past the tensile limit."""
@@ -39,18 +50,19 @@ class Strength:
     def lines(self, highest: float, knots: int, *, inner: bool) -> tuple[Array, Array]:
         """Intercepts and slopes of lines whose least is R, or for a curve its chords (`inner`) or its tangents.
 
-        A curve is followed to well past the overburden `highest`.
+        The lines run along the last axis. A curve is followed to well past the overburden `highest`.
         """
-        envelope, tension = self.envelope, self.tension
+        envelope = widened(self.envelope)
         if self.straight:
             phi = np.arctan(envelope.b)
-            return np.array([envelope.a ** (1 / envelope.m) * np.cos(phi)]), np.array([np.sin(phi)])
+            return envelope.a ** (1 / envelope.m) * np.cos(phi), np.sin(phi)
+        tension = envelope.a / envelope.b
         x = (tension + highest + 3 * envelope.shear_strength(highest)) * np.geomspace(1 / KNOT_RANGE, 1, knots)
         if not inner:  # a circle that touches the envelope where its slope is φ has a radius that rises as sin φ
             from_tip, tau, slope = envelope.point(x / 2 * (x / 2) / envelope.point(x / 2).from_tip)
             phi = np.arctan(slope)
-            slopes = np.append(1.0, np.sin(phi))
-            return np.append(0, (tau - slope * from_tip) * np.cos(phi)) + slopes * tension, slopes
-        radii = self.radius(x - tension)
-        slopes = np.append(np.diff(radii, prepend=0) / np.diff(x, prepend=0), 0.0)
-        return np.append(radii, radii[-1]) - slopes * (np.append(x, x[-1]) - tension), slopes
+            slopes = np.insert(np.sin(phi), 0, 1.0, axis=-1)
+            return np.insert((tau - slope * from_tip) * np.cos(phi), 0, 0.0, axis=-1) + slopes * tension, slopes
+        radii, ends = envelope.mohr_radius(x - tension), [*range(knots), -1]
+        slopes = np.insert(np.diff(radii, prepend=0) / np.diff(x, prepend=0), knots, 0.0, axis=-1)
+        return radii[..., ends] - slopes * (x[..., ends] - tension), slopes

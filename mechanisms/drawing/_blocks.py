@@ -22,6 +22,7 @@ from ._parts import (
     draw_opening,
     half_outline,
     layer_tops,
+    need_in_words,
 )
 from ._rotation import rotation
 
@@ -61,7 +62,7 @@ def sliding_wedge(ground: Ground, opening: Opening, wedge: Wedge) -> Figure:
         np.array([[0, 0], [length, 0], [length, crown], [0, crown]]),
     )
     figure = long_section(ground, opening, Block("wedge", need, outlines, np.nan))
-    figure.axes[0].set_title(f"Wedge at {float(wedge.dip):.1f}°: needs {need:.1f} kPa (neither side)", fontsize=10)
+    figure.axes[0].set_title(f"Wedge at {float(wedge.dip):.1f}°: {need_in_words(need)}", fontsize=10)
     return figure
 
 

@@ -49,7 +49,7 @@ def heading_collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure
     figure.colorbar(_section(axes, nodes, cells, velocities), label="relative speed at collapse", shrink=0.6)
     draw_heading(axes, opening, left)
     needs = bracket_in_words(bounds.kinematic.required_support, bounds.static.required_support)
-    axes.set_title(f"{needs} ({bounds.triangles:,} tetrahedra)", fontsize=10)
+    axes.set_title(f"{needs}\n({bounds.triangles:,} tetrahedra)", fontsize=10)
     return figure
 
 
@@ -96,7 +96,7 @@ def _body(view: Any, ground: Ground, opening: Opening, half: Array) -> None:
     view.set_box_aspect((right - left, 2 * side, bottom - top), zoom=0.85)
     view.view_init(elev=14, azim=-68)
     view.locator_params(nbins=3)
-    view.set_title(f"Ground that moves at over {BODY_SPEED:g} of the full speed", fontsize=10)
+    view.set_title(f"Ground that moves at over\n{BODY_SPEED:g} of the full speed", fontsize=10)
 
 
 def _section(axes: Axes, nodes: Array, cells: np.ndarray, velocities: Array) -> ScalarMappable:

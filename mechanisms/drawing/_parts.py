@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -29,21 +30,29 @@ def layer_tops(ground: Ground) -> list[float]:
     return np.cumsum([0.0, *(float(layer.thickness) for layer in ground.layers[:-1])]).tolist()
 
 
-def draw_ground(axes: Axes, ground: Ground | None, left: float, right: float, bottom: float) -> None:
+def draw_ground(
+    axes: Axes, ground: Ground | None, left: float, right: float, bottom: float, *, named: bool = True
+) -> None:
     sky, pad = -0.06 * bottom, 0.015 * (right - left)
     axes.axhspan(0, bottom, color=_SOILS[0], lw=0)
     axes.axhline(0, color=INK, lw=1.2, zorder=4)
+    free, line = 0.0, 0.05 * bottom  # where the next name may stand, and the room that one takes
     for index, (top, layer) in enumerate(zip(layer_tops(ground), ground.layers, strict=True) if ground else ()):
         if top < bottom:
-            axes.axhspan(top, bottom, color=_SOILS[index % len(_SOILS)], lw=0)
+            soil = _SOILS[index % len(_SOILS)]
+            axes.axhspan(top, bottom, color=soil, lw=0)
             axes.axhline(top, color="#8a7a55", lw=0.6, zorder=3)
-            axes.text(right - pad, top + pad / 2, layer.name[:30], ha="right", va="top", parse_math=False, zorder=6)
+            if named and layer.name:  # on a patch of its soil, which hides any line behind it
+                patch, free = {"facecolor": soil, "edgecolor": "none", "pad": 1}, max(top + pad / 2, free) + line
+                style: dict[str, Any] = {"ha": "right", "va": "top", "parse_math": False, "zorder": 6, "bbox": patch}
+                axes.text(right - pad, free - line, layer.name[:30], **style)
     if ground and ground.water and (table := float(ground.water.depth)) < bottom:
         axes.axhspan(table, bottom, color=WATER, alpha=0.1, lw=0)
         axes.axhline(table, color=WATER, ls="--", lw=1, zorder=3)
-        axes.text(left + pad, table, "▼ water table", color=WATER, va="bottom", fontsize=8, zorder=6)
+        if named:
+            axes.text(left + pad, table, "▼ water table", color=WATER, va="bottom", fontsize=8, zorder=6)
         sky += min(table, 0)
-    if ground and float(ground.surcharge) > 0:
+    if named and ground and float(ground.surcharge) > 0:
         for x in np.linspace(left, right, 14)[1:-1]:
             axes.annotate("", (x, 0), (x, -0.045 * bottom), arrowprops={"arrowstyle": "->", "color": INK, "lw": 0.7})
         axes.text(right - pad, -0.05 * bottom, f"surcharge {float(ground.surcharge):.4g} kPa", ha="right", va="bottom")
@@ -71,7 +80,11 @@ def draw_heading(axes: Axes, opening: Opening, left: float) -> None:
 def draw_blocks(axes: Axes, block: Block) -> None:
     for outline in block.outlines:
         axes.fill(*outline.T, facecolor=(BLOCK, 0.45), edgecolor=BLOCK, lw=1, zorder=4)
-    axes.set_title(f"{block.mode.capitalize()}: needs {block.required_support:.1f} kPa (unsafe side)", fontsize=10)
+    axes.set_title(f"{block.mode.capitalize()}: {need_in_words(block.required_support, 'at least ')}", fontsize=10)
+
+
+def need_in_words(support: float, how: str = "") -> str:
+    return f"needs {how}{support:.1f} kPa" if support > 0 else "needs no support"
 
 
 def bracket_in_words(low: float, high: float) -> str:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -54,12 +54,14 @@ class Estimate:
     """A probability of failure.
 
     interval: holds the true value with 95% confidence; None for an approximation that nothing checked.
-    design_point: the likeliest failing values of the random inputs, for methods that seek them.
+    design_point: the likeliest failing values of the random inputs, for methods that seek them. A field's is that of
+        the cell which is furthest from its median.
     importance: the squared direction cosines there, taken along each input's own normal score (Der Kiureghian's
         γ²). They sum to one, do not depend on the inputs' order, and are zero for an input with no effect.
     validation_error: a response surface's error at the limit, in units of β.
     steps: what was done, in words.
     history: rows of evaluations so far, pf, and the two ends of its interval.
+    realisations: from line sampling, all the inputs at the likeliest failure, and then at a few random failures.
     """
 
     pf: float
@@ -73,6 +75,7 @@ class Estimate:
     steps: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     history: tuple[Stage, ...] = field(default=(), repr=False)
+    realisations: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
 
     @property
     def beta(self) -> float:
@@ -93,6 +96,7 @@ class Finding(Estimate):
     points: tuple[DesignPoint, ...] = field(default=(), compare=False)
     failures: Array = field(default_factory=lambda: np.empty((0, 0)), compare=False)  # equally likely ones
     surface: Surface | None = field(default=None, compare=False)
+    directions: Any = field(default=None, compare=False)  # those that line sampling ended with
 
     @classmethod
     def of(cls, estimate: Estimate) -> Finding:
@@ -109,8 +113,13 @@ class Mode:
 
 @dataclass(frozen=True)
 class Survey:
-    """The `modes` of the margin plus `capacity`, likeliest first. Nothing has checked them. It serves as a guide."""
+    """The `modes` of the margin plus `capacity`, likeliest first. Nothing has checked them. It serves as a guide.
+
+    `realisations` are as in an `Estimate`.
+    """
 
     modes: tuple[Mode, ...]
     capacity: float
-    surface: Surface = field(repr=False)
+    surface: Surface | None = field(repr=False)
+    realisations: tuple[Mapping[str, Any], ...] = field(default=(), repr=False, compare=False)
+    directions: Any = field(default=None, repr=False, compare=False)

@@ -9,6 +9,7 @@ from .._base.normal import Array
 from .._base.result import Estimate, Survey
 
 Margin = Callable[[Mapping[str, Array]], ArrayLike]
+Gradient = Callable[[Mapping[str, Array]], tuple[float, Mapping[str, ArrayLike]]]
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,15 @@ class LimitState:
     nearby: like `margin`, but solves the first sample only, and is right to first order for the others, which
         lie close to it. Where it is given, a gradient costs one solve. Where `margin` is minus infinity, it may
         give a finite, steep stand-in, which lets a search find that region's edge.
+    gradient: takes one sample, in the form of many, and returns its margin and that margin's slope by each input. For a
+        field, that is an array of slopes by each cell's score. Line sampling then serves thousands of dimensions.
+        It must give the stand-in where `margin` is minus infinity.
     borders: takes the same samples, costs next to nothing, and returns columns that change sign wherever the margin
-        may jump. Used with `nearby`.
+        may jump. Used with `nearby` or `gradient`.
     worse: for an input that can bring in another mode of failure only as it rises, 1; as it falls, −1; or never, 0.
-        Used with `nearby`, which seeks other modes both ways along any input that is left out.
+        Used with those two, to seek other modes both ways along any input that is left out.
     guide: an estimate or a survey of a like limit state on the same inputs, such as a coarser solver. Where both
-        have `nearby`, this one starts from the guide's modes and borrows its shape, and seeks no other mode.
+        have gradients, this one starts from the guide's modes and borrows its shape, and sends out no scouts.
     explain: the reason why the solve fails for one sample.
     name: labels progress and messages.
     warnings: go with each of its estimates.
@@ -40,6 +44,7 @@ class LimitState:
     cost: float = 1e-5
     threads: bool = False
     nearby: Margin | None = None
+    gradient: Gradient | None = None
     borders: Margin | None = None
     worse: Mapping[str, int] | None = None
     guide: Estimate | Survey | None = None

@@ -17,7 +17,7 @@ from .._base.errors import InputError, NoAnswer
 from .._base.normal import Array
 from .._base.result import Estimate, Finding, Surface
 from .._inputs.joint import Inputs
-from .limit_state import LimitState, Margin
+from .limit_state import Gradient, LimitState, Margin
 from .workers import Workers, runner_of
 
 
@@ -52,7 +52,7 @@ class Model:
         self.dimension = inputs.dimension
         self.evaluations = 0
         self.planned = 0
-        self.remembers = limit_state.costly
+        self.remembers = limit_state.costly and not inputs.fields
         self.solved: list[tuple[Array, Array]] = []  # while it remembers, every point and its modes' margins
         self.scouted = 0.0  # how far out each axis has been solved
         self._streams: dict[str, np.random.Generator] = {}
@@ -138,6 +138,15 @@ class Model:
         found = np.array(self._run(_tangent, nearby, [row[None] for row in u], [1] * len(u), "tangent"))
         return found[:, 0], found[:, 1:]
 
+    def gradients(self, u: Array) -> tuple[Array, Array]:
+        """The least margin at each row, and its gradient in standard space. Either may be NaN."""
+        if gradient := self.limit_state.gradient:
+            found = np.array(self._run(_gradient, gradient, [row[None] for row in u], [1] * len(u), "gradient"))
+            return found[:, 0], found[:, 1:]
+        (margins, slopes), variables = self.tangents(u), self.inputs.variables
+        by_value = (dict(zip(variables, row / [v.sd for v in variables.values()], strict=True)) for row in slopes)
+        return margins, np.array([self.inputs.standard_slopes(*pair) for pair in zip(u, by_value, strict=True)])
+
     def refuse_any(self, failed: Array) -> None:
         """Refuse if there is any row at which the solver failed."""
         if len(failed):
@@ -150,8 +159,7 @@ class Model:
             )
 
     def where(self, u: Array) -> str:
-        values = self.inputs.from_standard(u[None])
-        listed = ", ".join(f"{name} = {values[name][0]:.6g}" for name in self.inputs.variables)
+        listed = ", ".join(f"{name} = {value:.6g}" for name, value in self.inputs.at(u).items())
         return f" at {listed}" if listed else ""
 
     def _keep(self, u: Array, modes: Array) -> None:
@@ -164,7 +172,7 @@ class Model:
         return self._run(reduce, self.limit_state.margin, blocks, [len(block) for block in blocks], reduce.__name__)
 
     def _run(
-        self, reduce: Callable[..., Array], margin: Margin, blocks: list[Array], solves: list[int], kind: str
+        self, reduce: Callable[..., Array], margin: Margin | Gradient, blocks: list[Array], solves: list[int], kind: str
     ) -> list[Array]:
         state = self.limit_state
         if sum(solves) > self.left:
@@ -223,6 +231,15 @@ def _tangent(nearby: Margin, inputs: Inputs, u: Array) -> Array:
         return np.append(margins[0], (margins[1:] - margins[0]) / steps)
 
 
+def _gradient(gradient: Gradient, inputs: Inputs, u: Array) -> Array:
+    """The margin and then its slopes."""
+    with np.errstate(all="ignore"):
+        margin, slopes = gradient(inputs.from_standard(u))
+        if unknown := set(slopes) - set(inputs.means):
+            raise InputError(f"the gradient has a slope for '{min(unknown)}', which is no input: correct its name")
+        return np.append(margin, inputs.standard_slopes(u[0], slopes))
+
+
 def _failing(margin: Margin, inputs: Inputs, u: Array) -> Array:
     """The margin and the coordinates of each row that is not known to be safe."""
     margins = np.minimum.reduce(list(_modes(margin, inputs, u).T))
@@ -230,7 +247,7 @@ def _failing(margin: Margin, inputs: Inputs, u: Array) -> Array:
     return np.column_stack([margins[unsafe], u[unsafe]])
 
 
-def _guarded(reduce: Callable[..., Array], margin: Margin, inputs: Inputs, u: Array) -> Array | _Raised:
+def _guarded(reduce: Callable[..., Array], margin: Margin | Gradient, inputs: Inputs, u: Array) -> Array | _Raised:
     try:
         return reduce(margin, inputs, u)
     except Exception as error:

@@ -2,21 +2,27 @@
 
 Three spaces are in use: independent standard normal u, correlated standard normal z = R^½ u, and the
 physical values x. R^½ is the symmetric root, so no variable's place in the order matters.
+
+Where some inputs are fields, u starts with one coordinate for each input, and goes on with those of each field's Z.
 """
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import InputError
 from .._base.normal import NODES, WEIGHTS, Array
+from .field import Field, contracted, expanded, size
 from .variable import Variable
+
+STEP = 1e-4  # in a normal score, for the slope of a value
 
 
 @dataclass(frozen=True)
@@ -70,12 +76,33 @@ class Inputs:
                 f"these correlations cannot all hold at once ({pairs}), as their matrix is not positive "
                 "definite: weaken them, or give the pairs that are left at zero"
             )
-        self.copula = Copula(matrix)
+        self.copula = self.common = Copula(matrix)  # `common` is the part that no field's Z carries
+        self.fields: tuple[Field, ...] = ()
 
     @property
     def dimension(self) -> int:
-        """The number of random inputs."""
-        return len(self.variables)
+        """The number of random inputs, with the coordinates of any fields."""
+        return len(self.variables) + sum(len(field.inputs) * size(field) for field in self.fields)
+
+    def varying(self, *fields: Field) -> Inputs:
+        """The same inputs, with these as their fields.
+
+        A sample of such an input is an array of normal scores, one for each cell. A solver can then average them over
+        its own elements, before `Variable.from_normal` makes values of them.
+        """
+        names = [name for field in fields for name in field.inputs]
+        if len(set(names)) < len(names) or not set(names) <= set(self.variables):
+            raise InputError(f"a field takes random inputs, each once: choose from {', '.join(self.variables)}")
+        other, matrix = copy.copy(self), self.copula.matrix.copy()
+        for field in fields:
+            matrix[np.ix_(self._places(field), self._places(field))] *= field.common_share
+        if names and np.linalg.eigvalsh(matrix)[0] < -1e-9:
+            raise InputError(
+                "a field can be correlated with an input outside it only through its common share, which is too small "
+                "for these correlations: raise common_share, or weaken or remove them"
+            )
+        other.fields, other.common = fields, Copula(matrix)
+        return other
 
     def only(self, names: Collection[str]) -> Inputs:
         """The joint distribution of some inputs, with every other held at its mean."""
@@ -83,7 +110,8 @@ class Inputs:
         subset = copy.copy(self)
         subset.variables = {name: variable for name, variable in self.variables.items() if name in names}
         subset.copula = Copula(self.copula.matrix[np.ix_(kept, kept)])
-        return subset
+        fields = (replace(field, inputs=[name for name in field.inputs if name in names]) for field in self.fields)
+        return subset.varying(*(field for field in fields if field.inputs))
 
     def sample(self, count: int, *, seed: int = 1) -> dict[str, Array]:
         """Random values of every input."""
@@ -92,13 +120,62 @@ class Inputs:
     def from_standard(self, u: Array) -> dict[str, Array]:
         """The values of every input at each row of independent standard normal coordinates."""
         values = {name: np.broadcast_to(mean, len(u)) for name, mean in self.means.items()}
-        for row, (name, variable) in zip(self.copula.root, self.variables.items(), strict=True):
+        local = {}
+        for field, root, columns in self._spans:
+            own = u[:, columns].reshape(len(u), len(root), -1)
+            for name, row in zip(field.inputs, root, strict=True):
+                local[name] = expanded(field, np.einsum("nim,i->nm", own, row))
+        for row, (name, variable) in zip(self.common.root, self.variables.items(), strict=True):
             # A matrix product would round differently for different numbers of rows.
-            values[name] = variable.from_normal(sum(row[j] * u[:, j] for j in np.flatnonzero(row)))
+            score = sum((row[j] * u[:, j] for j in np.flatnonzero(row)), np.zeros(len(u)))
+            values[name] = (local[name].T + score).T if name in local else variable.from_normal(score)
         return values
 
+    def standard_slopes(self, u: Array, slopes: Mapping[str, ArrayLike]) -> Array:
+        """The gradient in u at one point, from slopes by inputs' values and by fields' scores. Others' are zero."""
+        count, varied = len(self.variables), {name for field in self.fields for name in field.inputs}
+        scores, by_score = np.einsum("ij,j->i", self.common.root, u[:count]), np.zeros(count)
+        for place, (name, variable) in enumerate(self.variables.items()):
+            if name in slopes:
+                below, above = variable.from_normal(scores[place] + np.array([-STEP, STEP]))
+                by_score[place] = np.sum(slopes[name]) * (1 if name in varied else (above - below) / (2 * STEP))
+        parts = [np.einsum("ij,i->j", self.common.root, by_score)]
+        for field, root, _ in self._spans:
+            own = np.array([np.broadcast_to(slopes.get(name, 0.0), field.shape) for name in field.inputs], float)
+            parts.append(np.einsum("ij,im->jm", root, contracted(field, own)).ravel())
+        return np.concatenate(parts)
+
+    def importance(self, direction: Array) -> dict[str, float]:
+        """Each input's share of the squared slopes along its own normal scores."""
+        squares = (self.common.inverse_root @ direction[: len(self.variables)]) ** 2 * np.diag(self.common.matrix)
+        for field, root, columns in self._spans:
+            own = np.linalg.pinv(root) @ direction[columns].reshape(len(root), -1)
+            squares[self._places(field)] += (1 - field.common_share) * (own**2).sum(axis=1)
+        return dict(zip(self.variables, (squares / squares.sum()).tolist(), strict=True))
+
+    def at(self, u: Array) -> dict[str, float]:
+        """Each random input at one point: a field where it is furthest from its median."""
+        found, values = {}, self.from_standard(u[None])
+        for name, variable in self.variables.items():
+            own = values[name].ravel()
+            found[name] = float((variable.from_normal(own[np.abs(own).argmax()]) if values[name].ndim > 1 else own)[0])
+        return found
+
+    def _places(self, field: Field) -> list[int]:
+        return [list(self.variables).index(name) for name in field.inputs]
+
+    @property
+    def _spans(self) -> Iterator[tuple[Field, Array, slice]]:
+        """Each field, the root of the covariance that its Z carries, and its part of u."""
+        end = len(self.variables)
+        for field in self.fields:
+            own = Copula(self.copula.matrix[np.ix_(self._places(field), self._places(field))])
+            start, end = end, end + len(field.inputs) * size(field)
+            yield field, math.sqrt(1 - field.common_share) * own.root, slice(start, end)
+
     def __repr__(self) -> str:
-        return f"<inputs {self.means | self.variables!r} with copula {self.copula.matrix.round(12).tolist()!r}>"
+        copula, fields = self.copula.matrix.round(12).tolist(), "".join(f" and {field!r}" for field in self.fields)
+        return f"<inputs {self.means | self.variables!r} with copula {copula!r}{fields}>"
 
 
 def _copula_parameter(correlation: Correlation, first: Variable, second: Variable) -> float:

@@ -19,9 +19,11 @@ from .._tangents.learning import NoSlope
 
 METHODS = (
     "auto", "monte-carlo", "latin-hypercube", "sobol", "form", "sorm", "importance", "subset",
-    "quadratic", "chaos", "kriging",
+    "quadratic", "chaos", "kriging", "lines",
 )  # fmt: skip
 _SAMPLERS = ("monte-carlo", "latin-hypercube", "sobol", "importance", "subset")
+_FOR_FIELDS = ("auto", "lines", "monte-carlo", "subset")
+LINES_BUDGET = 20_000, 800  # evaluations of a cheap solver with a `gradient`, and of a costly one
 DAY = 86_400
 
 
@@ -46,6 +48,11 @@ def estimate(
     model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
     if not model.dimension:
         return _deterministic(model, method)
+    if inputs.fields and method not in _FOR_FIELDS:
+        raise NoAnswer(
+            f"{method} is unsound in a random field, where failure seeks out weak places and no one design point "
+            f"stands for it: use {', '.join(_FOR_FIELDS)}"
+        )
     if method in _SAMPLERS and model.limit_state.costly:
         _refuse_endless(model, method, max_evaluations)
     found = _by_method(model, method)
@@ -78,27 +85,25 @@ def prepare(
     state = limit_state if isinstance(limit_state, LimitState) else LimitState(limit_state)
     if not (seed >= 0 and 0 < cov < 1 and state.cost > 0 and (max_evaluations is None or max_evaluations >= 1)):
         raise InputError("give a seed of 0 or more, a cov between 0 and 1, and a positive cost and max_evaluations")
-    default = 100 + 20 * inputs.dimension if state.costly else int(min(100 / state.cost, 10**7))
+    default = 100 + 20 * len(inputs.variables) if state.costly else int(min(100 / state.cost, 10**7))
+    if state.gradient:
+        default = LINES_BUDGET[state.costly]
     return Model(state, inputs, seed=seed, cov=cov, budget=max_evaluations or default, workers=workers or Workers())
 
 
 def described(found: Finding, inputs: Inputs, point: DesignPoint) -> Finding:
     """An estimate with a design point's values and importance factors."""
-    values = inputs.from_standard(point.u[None])
-    squares = (inputs.copula.inverse_root @ point.direction) ** 2
-    return replace(
-        found,
-        design_point={name: float(values[name][0]) for name in inputs.variables},
-        importance=dict(zip(inputs.variables, (squares / squares.sum()).tolist(), strict=True)),
-    )
+    return replace(found, design_point=inputs.at(point.u), importance=inputs.importance(point.direction))
 
 
 def _by_method(model: Model, method: str) -> Finding:
+    if method == "auto" and (model.limit_state.gradient or model.inputs.fields):
+        method = "lines" if model.limit_state.gradient else "subset"
     if method == "auto" and model.limit_state.costly and model.limit_state.nearby:
         with contextlib.suppress(NoSlope):
             return tangents.run(model)
     found = importlib.import_module(f".._methods.{method.replace('-', '_')}", __package__).run(model)
-    return tangents.compared_with_survey(model, found)
+    return tangents.compared_with_survey(model, found) if model.guide else found
 
 
 def _deterministic(model: Model, method: str) -> Finding:

@@ -16,7 +16,8 @@ from .._evaluation.limit_state import LimitState, Margin
 from .._evaluation.model import Allowance, Model
 from .._evaluation.workers import Workers
 from .._inputs.joint import Inputs
-from .._methods import auto, kriging, subset, tangents
+from .._lines.sampler import Sampler
+from .._methods import auto, kriging, lines, subset, tangents
 from .._sampling.mixture import Mixture
 from .._sampling.rounds import lognormal_interval, next_round, resampled
 from .._sampling.weighting import UNSOLVED_SHARE
@@ -47,6 +48,7 @@ class Fragility:
     _u: Array = field(repr=False)
     _surface: Surface | None = field(default=None, repr=False)
     _doubt: float = 0.0  # in β, of the surface
+    warnings: tuple[str, ...] = ()
 
     def pf(self, capacity: float | Array) -> Array:
         above = np.searchsorted(-self._demands, np.negative(capacity))
@@ -90,6 +92,25 @@ class Fragility:
         )
 
 
+@dataclass(frozen=True)
+class _OfLines(Fragility):
+    """Its samples lie along lines, and only those of different lines are independent."""
+
+    _sampler: Sampler = field(kw_only=True, repr=False)
+
+    def capacity_interval(self, beta: float) -> tuple[float, float]:
+        pf, low, high = self._sampler.estimate(self.capacity(beta))
+        return self._at(pf * pf / max(low, 1e-300)), self._at(pf * pf / max(high, 1e-300))
+
+    def estimate(self, capacity: float) -> Estimate:
+        sampler, pf = self._sampler, float(self.pf(capacity))
+        _, low, high = sampler.estimate(capacity)
+        interval, status = (min(low, pf), max(high, pf)), lines.verdict(sampler)[0]
+        if not pf:
+            interval, status = (0.0, pf_from_beta(self.beta + BEYOND)), Status.NO_FAILURES
+        return Finding(pf, interval, "lines", status, directions=sampler.directions)
+
+
 def fragility(
     limit_state: LimitState | Margin,
     inputs: Inputs,
@@ -104,6 +125,10 @@ def fragility(
     model = prepare(limit_state, inputs, seed=seed, cov=cov, max_evaluations=max_evaluations, workers=workers)
     if not model.dimension:
         return _certain(model, beta, -float(model.margins(np.zeros((1, 0)))[0]))
+    if model.limit_state.gradient:
+        return _through_lines(model, beta)
+    if inputs.fields:
+        raise NoAnswer("a curve in a random field needs gradients: give the limit state a `gradient`")
     if model.limit_state.costly and model.limit_state.nearby:
         with contextlib.suppress(NoSlope):
             return _through_tangents(model, beta)
@@ -186,6 +211,15 @@ def _through_tangents(model: Model, beta: float) -> Fragility:
     u, weights = mixture.draw(model.rng("fragility"), min(SURFACE_SAMPLES, pool.MOST_VALUES // model.dimension))
     curve = _from_samples(model, beta, u, weights / len(u), -surface(u)[:, 0])
     return replace(curve, precise=passed, _surface=learner.surface.plus(), _doubt=found.doubt)
+
+
+@tangents.one_thread()
+def _through_lines(model: Model, beta: float) -> Fragility:
+    sampler = lines.sampled(model, beta)
+    demands, weights = sampler.weighted()
+    curve = _from_samples(model, beta, np.empty((len(demands), 0)), weights, demands)
+    curve = replace(curve, precise=sampler.is_precise, warnings=lines.verdict(sampler)[1] * sampler.is_heavy)
+    return _OfLines(**vars(curve), _sampler=sampler)
 
 
 def _through_a_surface(model: Model, beta: float) -> Fragility:

@@ -40,6 +40,8 @@ def sobol_indices(
 ) -> Mapping[str, SobolIndex]:
     """The indices of each input. Correlated inputs have none of their own, so count as one, named "a + b"."""
     model = prepare(limit_state, inputs, seed=seed, cov=0.05, max_evaluations=10**8, workers=workers)
+    if inputs.fields:
+        raise NoAnswer("a random field has no Sobol' indices here: leave them out, and read the importance factors")
     groups = _groups(inputs)
     if len(groups) < 2:
         return {" + ".join(inputs.variables): SobolIndex(1.0, (1.0, 1.0), 1.0, (1.0, 1.0))} if groups else {}

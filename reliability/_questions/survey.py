@@ -7,7 +7,7 @@ from .._base.result import Mode, Survey
 from .._evaluation.limit_state import LimitState
 from .._evaluation.workers import Workers
 from .._inputs.joint import Inputs
-from .._methods import tangents
+from .._methods import lines, tangents
 from .estimate import prepare
 
 
@@ -18,10 +18,14 @@ def survey(
     beta: float | None = None,
     workers: Workers | None = None,
 ) -> Survey:
-    """Find the modes of a limit state that has `nearby`: at its limit or, given `beta`, at that index's capacity."""
-    if not (limit_state.nearby and inputs.dimension):
-        raise InputError("a survey follows gradients: give the limit state `nearby`, and at least one random input")
+    """Find the modes of a limit state with gradients: at its limit or, given `beta`, at that index's capacity."""
+    if not ((limit_state.nearby or limit_state.gradient) and inputs.dimension):
+        raise InputError("a survey follows gradients: give the limit state `nearby` or `gradient`, and a random input")
     model = prepare(limit_state, inputs, seed=0, cov=0.5, max_evaluations=None, workers=workers)
+    if limit_state.gradient:
+        sampler = lines.sampled(model, beta)
+        mode = Mode(sampler.index, inputs.at(sampler.likeliest))
+        return Survey((mode,), sampler.capacity, None, sampler.realisations(), sampler.directions)
     learner = tangents.learned(model, beta)
     modes = []
     for point in (lead.point for lead in learner.modes):

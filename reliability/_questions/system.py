@@ -18,6 +18,8 @@ from .._inputs.joint import Inputs
 from .._sampling.rounds import binomial_interval
 from .estimate import prepare
 
+UNMEASURED = "the overlap with {} is too costly to measure, so the system's pf errs high"
+
 
 @dataclass(frozen=True)
 class Part:
@@ -55,12 +57,15 @@ def any_failure(
     pf, low, high, warnings, alones = 0.0, 0.0, 0.0, set(), {}
     for place, (own, part) in enumerate(ordered):
         found, alone, least, most = Finding.of(part.estimate), 1.0, 1.0, 1.0
-        if place and found.pf and pf < 1:
+        if place and found.pf and pf < 1 and (part.inputs.fields or not len(found.failures)):
+            warnings.add(UNMEASURED.format(own))
+            least = 0.0
+        elif place and found.pf and pf < 1:
             z = _completed(rng, found.failures, part.inputs, inputs)
             survives = np.ones(len(z), bool)
             for name, earlier in ordered[:place]:
                 if (margins := _margins(earlier, z, inputs, workers)) is None:
-                    warnings.add(f"the overlap with {name} is too costly to measure, so the system's pf errs high")
+                    warnings.add(UNMEASURED.format(name))
                     least = 0.0
                 else:
                     survives &= ~(margins < 0)
@@ -82,7 +87,7 @@ def _places(some: Inputs, inputs: Inputs) -> list[int]:
 def _completed(rng: np.random.Generator, u: Array, some: Inputs, inputs: Inputs) -> Array:
     """Normal scores of all inputs, drawn given those of some."""
     places = _places(some, inputs)
-    free = rng.standard_normal((len(u), inputs.dimension)) @ inputs.copula.root
+    free = rng.standard_normal((len(u), len(inputs.variables))) @ inputs.copula.root
     return (
         free
         + (u @ some.copula.root - free[:, places]) @ np.linalg.pinv(some.copula.matrix) @ inputs.copula.matrix[places]
@@ -90,6 +95,8 @@ def _completed(rng: np.random.Generator, u: Array, some: Inputs, inputs: Inputs)
 
 
 def _margins(part: Part, z: Array, inputs: Inputs, workers: Workers | None) -> Array | None:
+    if part.inputs.fields:
+        return None
     u = z[:, _places(part.inputs, inputs)] @ part.inputs.copula.inverse_root
     if part.limit_state.costly:
         surface = Finding.of(part.estimate).surface

@@ -70,7 +70,7 @@ class Curve:
 
         A cheap check that is far from failing keeps the curve's ceiling, which a long count would not better.
         """
-        if not self.solver.nearby and self._is_remote(support):
+        if not (self.solver.nearby or self.solver.gradient) and self._is_remote(support):
             return self.part(support)
         state = limit_state(self.case.site, self.solver, support)
         state = replace(state, name=f"{state.name}, confirming {support:.1f} kPa", guide=self.estimate(support))
@@ -91,7 +91,7 @@ class Curve:
 
     @property
     def warnings(self) -> list[str]:
-        warnings = list(self.solver.warnings)
+        warnings = [*self.solver.warnings, *self.fragility.warnings]
         if not self.fragility.precise:
             warnings.append("the budget ran out short of the wanted precision: raise max_evaluations")
         if not self.case.inputs.dimension:

@@ -23,6 +23,8 @@ class Narrowing:
     def __init__(self, problem: Problem, target: float | None) -> None:
         self._target, checks = target, problem.checks.items()
         self._free = [n for n, c in checks if isinstance(c, FiniteElementCheck) and "gap" not in c.model_fields_set]
+        self._in_fields = problem.has_fields
+        self._free *= not self._in_fields  # there each finer mesh would take many minutes
         self.warnings: list[str] = []
 
     def next(
@@ -73,4 +75,7 @@ class Narrowing:
             return f"{text}, and the finest mesh cannot part them: take it as not met"
         if gap * share < FINEST_GAP:
             return f"{text}, and so close to it that no gap may decide: take it as not met"
-        return f"{text}: gap = {gap * share:.2g} should decide. With no gap given, it is narrowed as far as need be"
+        return (
+            f"{text}: gap = {gap * share:.2g} should decide"
+            + ". With no gap given, it is narrowed as far as need be" * (not self._in_fields)
+        )

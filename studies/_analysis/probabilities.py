@@ -69,8 +69,8 @@ def _bounds(case: Case, workers: Workers, *, is_covered: bool = False) -> list[P
 
 
 def _guide(part: Part) -> Any:
-    """Other methods leave no tangents, so the next bound follows what this one did."""
-    return part.estimate if part.estimate.method == "tangents" else part.limit_state.guide
+    """Other methods leave no gradients, so the next bound follows what this one did."""
+    return part.estimate if part.estimate.method in ("tangents", "lines") else part.limit_state.guide
 
 
 def _systems(problem: Problem, parts: Mapping[str, list[Part]], workers: Workers) -> list[SystemEstimate | None]:

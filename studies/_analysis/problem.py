@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, cast
@@ -14,10 +15,11 @@ from tunnelrisk.reliability import Correlation, InputError, Inputs
 from .._checks import CHECKS
 from .._checks.base import Check
 from .._checks.blow_out import BlowOut
+from .._checks.fields import varying_inputs
 from .._checks.site import RandomSite
 from .._checks.support import SupportCheck
 from .._file.document import Document
-from .._file.overrides import layer_labels
+from .._file.overrides import layer_labels, overridden
 from .._file.spelling import canonical
 from .._file.table import Fault, nearest
 from .case import Case
@@ -41,6 +43,8 @@ class Problem:
         self.settings, self.risk = self.document.analysis, self.document.risk
         self.title = self.document.title or Path(source).stem
         self.warnings = (*notes, *self._remarks())
+        if self.has_fields:
+            _ = self.cases  # so that a field that cannot be had is refused at once
 
     def holding(self, data: Mapping[str, Any]) -> Problem:
         """Other tables, from the same source."""
@@ -69,8 +73,33 @@ class Problem:
 
     @property
     def sideless(self) -> list[str]:
-        """The checks of collapse that are on neither side, and so can be no part of an unsafe-side bound."""
-        return [name for name, case in self.supported.items() if case.check.side is None]
+        """The checks of collapse that can be no part of an unsafe-side bound.
+
+        They are on neither side, or take one value for ground that another check takes as a field.
+        """
+        return [name for name, case in self.supported.items() if case.check.side is None or self._is_flattened(name)]
+
+    @cached_property
+    def _varying(self) -> list[str]:
+        """The inputs that are fields, for a check that can take them."""
+        return [f"{layer.name}.{key}" for layer in self.document.layers for key in layer.fields]
+
+    @property
+    def has_fields(self) -> bool:
+        return bool(self._varying) and any(check.takes_fields for check in self.checks.values())
+
+    def with_one_value(self) -> Problem:
+        """The same study with no variation, by the method that suits it."""
+        layers = enumerate(self.document.layers, 1)
+        changes = {f"layers.{number}.variation": None for number, layer in layers if layer.variation}
+        return self.holding(overridden(self.data, changes | {"analysis.method": "auto"}))
+
+    def _takes_one_value(self, name: str) -> bool:
+        check = self.checks[name]
+        return not check.takes_fields and any(check.uses(self.entries[varied]) for varied in self._varying)
+
+    def _is_flattened(self, name: str) -> bool:
+        return self.has_fields and self._takes_one_value(name)
 
     def _pressed(self, *, upper: bool) -> dict[str, Case[SupportCheck]]:
         cases = self.cases.items()
@@ -83,7 +112,9 @@ class Problem:
     @cached_property
     def identity(self) -> str:
         """Changes with anything that could change a margin, the solvers' own code included."""
-        physical = {key: value for key, value in self.data.items() if key not in ("title", "analysis", "risk")}
+        physical = {
+            key: value for key, value in self.data.items() if key not in ("title", "project", "analysis", "risk")
+        }
         return hashlib.sha256(json.dumps([physical, solver_digest()], default=repr).encode()).hexdigest()
 
     def fingerprint(self, *particulars: object) -> str:
@@ -100,7 +131,7 @@ class Problem:
 
     def is_covered(self, name: str) -> bool:
         """Whether this check can fail only where another does."""
-        return self.checks[name].is_within(self.checks.values())
+        return self.checks[name].is_within(self.checks.values()) and not self._is_flattened(name)
 
     def _site(self, name: str) -> RandomSite:
         own = {entry.name: entry for entry in self.entries.values() if entry.path[:2] == ("checks", name)}
@@ -108,7 +139,15 @@ class Problem:
         used = [
             key for key, entry in self.entries.items() if self.checks[name].uses(entry) and entry.path not in replaced
         ]
-        return RandomSite(name, self.document.site, self.entries, self.inputs.only({*used, *own}), self.identity)
+        site = RandomSite(name, self.document.site, self.entries, self.inputs.only({*used, *own}), self.identity)
+        if not (self.has_fields and self.checks[name].takes_fields):
+            return site
+        try:
+            return replace(site, inputs=varying_inputs(site, heading=self.checks[name].at_face))
+        except Fault as fault:
+            raise self.refusal(fault) from None
+        except InputError as error:
+            raise self.refusal(Fault(str(error), "correlations")) from None
 
     def _remarks(self) -> list[str]:
         entries, checks = self.entries.values(), self.checks.values()
@@ -118,6 +157,17 @@ class Problem:
             found.append(
                 f"no formula uses {', '.join(spare[:SHOWN_NAMES])}{' and others' * (len(spare) > SHOWN_NAMES)}"
             )
+        found += [
+            f"{layer.name}: its variation does nothing, as none of its strengths is random"
+            for layer in self.document.layers
+            if layer.variation and layer.variation.common_share != 1 and not layer.fields
+        ]
+        beside = ". It counts in full in the system, and may govern it: if so, you may remove it" * self.has_fields
+        found += [
+            f"{name}: cannot take a random field, so each strength has one value throughout its layer{beside}"
+            for name in self.checks
+            if self._takes_one_value(name)
+        ]
         return found + [
             f"{name}: {text}"
             for name, check in self.checks.items()

@@ -47,6 +47,10 @@ class Check(CheckTable, ABC):
 
     side: ClassVar[str | None] = None
     at_face: ClassVar[bool] = False
+    takes_fields: ClassVar[bool] = False
+    # For the report: what it is called, how it is solved and after whom, and what it takes for granted.
+    title: ClassVar[str]
+    method: ClassVar[str]
     assumptions: ClassVar[str] = ""
     seconds: ClassVar[float] = 0.003  # roughly, for a brief solve
 

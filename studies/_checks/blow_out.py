@@ -19,6 +19,8 @@ WEIGHING = ("cover", "diameter", "height", "thickness", "unit_weight", "depth")
 
 class BlowOut(SupportCheck):
     is_upper_limit: ClassVar[bool] = True
+    title: ClassVar[str] = "Blow-out"
+    method: ClassVar[str] = "The weight of the cover against the support's pressure, after DAUB (2016)."
     assumptions: ClassVar[str] = (
         "The support lifts the cover once its pressure at the crown exceeds the weight of soil and standing water over "
         "it. Neither the surcharge nor the cover's strength is counted, and no escape through a crack or a borehole."

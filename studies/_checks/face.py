@@ -26,6 +26,11 @@ class Face(BlockCheck):
     at_face: ClassVar[bool] = True
     bounded_by: ClassVar[str] = "face-fe"
     shortfall: ClassVar[str] = "A face in dry soil often needs a fifth more than its support"
+    title: ClassVar[str] = "Blocks at the face"
+    method: ClassVar[str] = (
+        "The kinematic theorem of limit analysis, by a search for the block that needs most support, after Yang, Li "
+        "and Xu (2024)."
+    )
     assumptions: ClassVar[str] = (
         "Rigid blocks slide into the heading under a falling roof block, in plane strain. The lining stands."
     )

@@ -21,6 +21,10 @@ class Face3D(BlockCheck):
     seconds: ClassVar[float] = 0.1
     bounded_by: ClassVar[str] = "face-3d-fe"
     shortfall: ClassVar[str] = "It is close in dry sand, and far too hopeful in undrained clay"
+    title: ClassVar[str] = "Rotating block at the face"
+    method: ClassVar[str] = (
+        "The kinematic theorem of limit analysis, by a search for the block that needs most support."
+    )
     assumptions: ClassVar[str] = (
         "One rigid block turns about a level axis above the face (Mollon, Dias and Soubra, 2011). The lining stands."
     )

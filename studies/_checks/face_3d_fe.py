@@ -17,16 +17,20 @@ if TYPE_CHECKING:
 
 
 HELD_TETRAHEDRA = (0, 1000)  # for a mesh that many samples share, if no gap is set
+MEAN_TETRAHEDRA = (600, 2000)  # likewise at mean values: one round on the smallest meshes is quick, and gains most
 
 
 class Face3DFE(FaceFE):
     gap: float = Field(default=0.15, ge=FINEST_GAP, le=0.5)
 
     ignores: ClassVar[tuple[str, ...]] = ()
+    takes_fields: ClassVar[bool] = False
     seconds: ClassVar[float] = 60.0
     cells: ClassVar[str] = "tetrahedra"
     held_cells: ClassVar[tuple[int, int] | None] = HELD_TETRAHEDRA
-    slurry_cells: ClassVar[tuple[int, int] | None] = None
+    mean_cells: ClassVar[tuple[int, int] | None] = MEAN_TETRAHEDRA
+    slurry_cells: ClassVar[tuple[int, int] | None] = MEAN_TETRAHEDRA
+    title: ClassVar[str] = "Bounds on the face, in three dimensions"
     assumptions: ClassVar[str] = (
         "A heading in three dimensions, with a rigid, rough lining and a fluid pressure on the face and any unlined "
         "length, in perfectly plastic ground with an undisturbed water field. The low figure is the better of the "

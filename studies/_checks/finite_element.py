@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
@@ -10,14 +11,16 @@ import numpy as np
 from pydantic import Field
 
 from tunnelrisk import mechanisms
-from tunnelrisk.mechanisms import NoSafetyFactor
+from tunnelrisk.mechanisms import Ground, NoSafetyFactor
 from tunnelrisk.reliability import Workers
 
 from .._file.quantity import Quantity, Range
 from .base import AtMeans, Solved
+from .fields import Realisation
 from .held_bounds import Meshing, held_bounds
-from .site import RandomSite, Site
+from .site import RandomSite, Site, Values
 from .support import Solver, SupportCheck, factored, pressure_in_words
+from .varying_bounds import varying_bounds
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,6 +33,7 @@ FINEST_GAP = 0.005
 # small mesh is refined further; in stiff clay it can be a sliver of one sd, and is not worth a large mesh.
 HELD_TRIANGLES = (1200, 4500)
 SLURRY_TRIANGLES = (1200, 10_000)  # likewise at mean values, where a slurry does little but balance the water
+VARYING_TRIANGLES = (2000, 3500)  # likewise in random fields, which take hundreds of solves
 LARGEST_FACTOR = 10
 FACTOR_TOLERANCE, LONGEST_FACTOR_STEP, MOST_FACTOR_STEPS = 2e-3, 0.3, 16  # in its logarithm
 
@@ -38,14 +42,25 @@ class FiniteElementCheck(SupportCheck):
     gap: float = Field(default=0.05, ge=FINEST_GAP, le=0.5)
 
     side: ClassVar[str | None] = "safe"
+    method: ClassVar[str] = (
+        "Finite element limit analysis, after Makrodimopoulos and Martin (2006, 2007). A stress field that is in "
+        "equilibrium and within the strength gives a support that is enough, and a mechanism gives one that is "
+        "needed."
+    )
+    takes_fields: ClassVar[bool] = True
     seconds: ClassVar[float] = 5.0
     cells: ClassVar[str] = "triangles"
     held_cells: ClassVar[tuple[int, int] | None] = HELD_TRIANGLES
+    mean_cells: ClassVar[tuple[int, int] | None] = None
     slurry_cells: ClassVar[tuple[int, int] | None] = SLURRY_TRIANGLES
 
     def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
+        return self.within([site.ground], site, cores, **limits)
+
+    def within(self, grounds: Sequence[Ground], site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
+        """In the plane, on one mesh for the variations of some grounds."""
         solver = mechanisms.face_fe if self.at_face else mechanisms.section_fe
-        return solver(site.ground, site.opening, gap=self.gap, jobs=cores, **limits)
+        return solver(grounds[0], site.opening, gap=self.gap, jobs=cores, others=grounds[1:], **limits)
 
     def rough(self, site: Site) -> HeldMesh:
         return mechanisms.HeldMesh.rough(site.ground, site.opening, heading=self.at_face)
@@ -66,9 +81,8 @@ class FiniteElementCheck(SupportCheck):
         return () if bounds.converged or bounds.static.required_support <= 0 else (short,)
 
     def solve(self, site: Site, *, brief: bool = False, cores: int = 2) -> AtMeans:
-        bounds = self.bounds(
-            site, cores, **self._limits(self.slurry_cells if site.opening.support_unit_weight else None)
-        )
+        cells = self.slurry_cells if site.opening.support_unit_weight else self.mean_cells
+        bounds = self.bounds(site, cores, **self._limits(cells))
         low = max(bounds.kinematic.required_support, float(self.floor(site)))
         high, low = factored(site, np.array([bounds.static.required_support, low]))
         factor, warnings = (None, []) if brief else self.factor_and_warnings(site, cores)
@@ -82,6 +96,15 @@ class FiniteElementCheck(SupportCheck):
             warnings=(*(f"{site.name}: {text}" for text in self._shortfall(site, bounds)), *warnings),
         )
         return AtMeans(solved, partial(_figure, site, bounds))
+
+    def weak_ground(self, site: RandomSite, realisations: Sequence[Values], cores: int) -> Figure:
+        """The first of some samples of the fields with its mechanism, and the others beside it."""
+        from tunnelrisk.mechanisms import drawing
+
+        first, *others = (Realisation(site, values) for values in realisations)
+        bounds = self.within([first.ground], first.site, cores, triangles=VARYING_TRIANGLES)
+        grounds = [first.ground, *(other.within(first.site) for other in others)]
+        return drawing.weak_ground(site.mean.ground, grounds, first.site.opening, bounds)
 
     def safety_factor(self, site: Site, support: float, cores: int) -> float:
         """On the safe side, and on a mesh made for the weakened ground, whose mechanism is wider."""
@@ -117,10 +140,17 @@ class FiniteElementCheck(SupportCheck):
         def refine(sample: Site) -> Bounds:
             return self.bounds(sample, workers.cores, **self._limits(self.held_cells))
 
-        return held_bounds(site, Meshing(self.rough, refine, self.floor, self.gap), beta, workers)
+        def refine_for(grounds: Sequence[Ground], sample: Site) -> Bounds:
+            return self.within(grounds, sample, workers.cores, **self._limits(VARYING_TRIANGLES))
+
+        meshing = Meshing(self.rough, refine, self.floor, self.gap)
+        if site.inputs.fields:
+            return varying_bounds(site, meshing, refine_for, beta, workers)
+        return held_bounds(site, meshing, beta, workers)
 
 
 class SectionFE(FiniteElementCheck):
+    title: ClassVar[str] = "Bounds on the cross-section"
     assumptions: ClassVar[str] = (
         "A long tunnel in plane strain, under a fluid pressure all round, in perfectly plastic ground with an "
         "undisturbed water field. It does not cover the face or a blow-out."
@@ -131,6 +161,7 @@ class FaceFE(FiniteElementCheck):
     unlined_length: Annotated[Quantity, Range(0, 1000, "m", usual=(0.05, 100), slip="it is in metres")] | None = None
 
     at_face: ClassVar[bool] = True
+    title: ClassVar[str] = "Bounds on the face, in plane strain"
     assumptions: ClassVar[str] = (
         "A heading in plane strain, with a rigid, rough lining and a fluid pressure on the face and any unlined "
         "length, in perfectly plastic ground with an undisturbed water field. It does not cover the lining or a "

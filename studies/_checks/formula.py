@@ -21,6 +21,8 @@ class Formula(Check):
     margin: str
     serviceability: bool = False
 
+    title: ClassVar[str] = "Formula"
+    method: ClassVar[str] = "The study's own margin, which is negative at failure."
     needs: ClassVar[tuple[str, ...]] = ("variables",)
     reads: ClassVar[tuple[str, ...]] = ("variables",)
 

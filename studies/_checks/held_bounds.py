@@ -64,18 +64,9 @@ class HeldBound:
     floor: Callable[[Site], Any] | None  # the kinematic bound has one
 
     def solver(self, site: RandomSite, label: str, guide: Survey | None) -> Solver:
-        opening = site.mean.opening
-        return Solver(
-            self.required,
-            COST,
-            self.explain,
-            nearby=self.nearby,
-            borders=_borders,
-            worse={name: WORSE[key] for name in site.inputs.variables if (key := site.entries[name].key) in WORSE},
-            guide=guide,
-            label=label,
-            ceiling=ENDLESS * float(site.mean.ground.overburden(opening.cover + opening.height)),
-            identity=repr([(dict(focus.values), zlib.crc32(focus.mesh.to_array().tobytes())) for focus in self.foci]),
+        identity = repr([(dict(focus.values), zlib.crc32(focus.mesh.to_array().tobytes())) for focus in self.foci])
+        return replace(
+            costly_solver(site, self.required, self.explain, label, identity), nearby=self.nearby, guide=guide
         )
 
     def required(self, site: Site) -> Array:
@@ -105,6 +96,26 @@ class HeldBound:
         return (max if self.floor else min)(found, key=lambda bound: bound.demand)
 
 
+def costly_solver(
+    site: RandomSite, required: Callable[[Site], Array], explain: Callable[[Site], str], label: str, identity: str
+) -> Solver:
+    opening = site.mean.opening
+    return Solver(
+        required,
+        COST,
+        explain,
+        borders=_borders,
+        worse={name: WORSE[key] for name in site.inputs.variables if (key := site.entries[name].key) in WORSE},
+        label=label,
+        ceiling=ENDLESS * float(site.mean.ground.overburden(opening.cover + opening.height)),
+        identity=identity,
+    )
+
+
+def shortfall(reached: float, wanted: float) -> tuple[str, ...]:
+    return (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * bool(wanted < reached < math.inf)
+
+
 def held_bounds(site: RandomSite, meshing: Meshing, beta: float | None, workers: Workers) -> list[Solver]:
     """The static solver and the kinematic one, accurate at failure under the study's support, or else at `beta`.
 
@@ -119,9 +130,9 @@ def held_bounds(site: RandomSite, meshing: Meshing, beta: float | None, workers:
     def focus(values: Values) -> Focus:
         key = site.fingerprint("mesh", dict(values), meshing.gap)
         sample = site.at(values)
-        [packed] = workers.map([partial(_packed, meshing.refined, sample)], name=f"{site.name} (mesh)", keys=[key])
-        mesh = mechanisms.HeldMesh.from_array(packed[1:], sample.ground, sample.opening)
-        return Focus(values, mesh, float(packed[0]))
+        [found] = workers.map([partial(packed, meshing.refined, sample)], name=f"{site.name} (mesh)", keys=[key])
+        mesh = mechanisms.HeldMesh.from_array(found[2:], sample.ground, sample.opening)
+        return Focus(values, mesh, float(found[0]))
 
     foci: list[Focus] = []
     found = None
@@ -137,10 +148,7 @@ def held_bounds(site: RandomSite, meshing: Meshing, beta: float | None, workers:
             if not (wanted := _unmeshed(site, found, foci, beta)):
                 break
         foci = foci or rough
-    reached = max(focus.gap for focus in foci)
-    short = (f"the gap is still {reached:.1%} at a design point; both bounds hold",) * (
-        meshing.gap < reached < math.inf
-    )
+    short = shortfall(max(focus.gap for focus in foci), meshing.gap)
     static, kinematic = HeldBound(foci, None), HeldBound(foci, meshing.floor)
     return [
         replace(static.solver(site, "(safe side)", found), warnings=short),
@@ -166,10 +174,12 @@ def _cosine(one: Array, other: Array) -> float:
     return float(one @ other) / max(math.hypot(*one) * math.hypot(*other), 1e-300)
 
 
-def _packed(refine: Callable[[Site], Bounds], sample: Site) -> Array:
-    """As a checkpoint keeps it. Where the opening stands unsupported, a wide gap is no shortfall."""
+def packed(refine: Callable[[Site], Bounds], sample: Site) -> Array:
+    """The gap, the coarseness and the mesh, as a checkpoint keeps them. Where no support is needed, no gap is short."""
     bounds = refine(sample)
-    return np.append(bounds.gap if bounds.static.required_support > 0 else 0.0, bounds.mesh.to_array())
+    return np.append(
+        [bounds.gap if bounds.static.required_support > 0 else 0.0, bounds.coarseness], bounds.mesh.to_array()
+    )
 
 
 def _scores(site: RandomSite, values: Values) -> Array:
@@ -182,6 +192,6 @@ def _scores(site: RandomSite, values: Values) -> Array:
 
 def _borders(site: Site) -> Array:
     """Each interface's depth below the crown and below the invert: a layer that enters the wall may need far more."""
-    layers, opening = site.ground.layers, site.opening
-    depths = np.cumsum([0 * opening.cover, *(layer.thickness for layer in layers[:-1])], axis=0)[1:]
+    opening = site.opening
+    depths = np.cumsum([0 * opening.cover, *site.thicknesses], axis=0)[1:]
     return np.vstack([depths - opening.cover, depths - opening.cover - opening.height]).T

@@ -16,6 +16,11 @@ if TYPE_CHECKING:
 
 class Roof(BlockCheck):
     reads: ClassVar[tuple[str, ...]] = (*BlockCheck.reads, "trough")
+    title: ClassVar[str] = "Roof block"
+    method: ClassVar[str] = (
+        "The kinematic theorem of limit analysis, by a search for the block that needs most support, after Yang, Xu, "
+        "Li and Yan, and Yang and Zhang (2017)."
+    )
     assumptions: ClassVar[str] = "A rigid block drops vertically, in plane strain. The walls and the floor stand."
 
     def solution(self, site: Site) -> Solution:

@@ -15,6 +15,11 @@ if TYPE_CHECKING:
 
 
 class Roof3D(BlockCheck):
+    title: ClassVar[str] = "Roof block in three dimensions"
+    method: ClassVar[str] = (
+        "The kinematic theorem of limit analysis, by a search for the block that needs most support, after Yu, Lü and"
+        " Wang (2019)."
+    )
     assumptions: ClassVar[str] = (
         "A rigid solid of revolution drops from a disc or a dome of the opening's span. That suits a dome or a short "
         "unsupported length; in a long tunnel the plane roof governs."

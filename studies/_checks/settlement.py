@@ -28,6 +28,8 @@ class Settlement(Check):
     needs: ClassVar[tuple[str, ...]] = ("tunnel", "trough")
     reads: ClassVar[tuple[str, ...]] = ("tunnel", "trough")
     tolerates: ClassVar[tuple[str, ...]] = ("layers", "water", "loads")
+    title: ClassVar[str] = "Settlement"
+    method: ClassVar[str] = "A Gaussian trough (Peck, 1969), or one by stochastic medium theory (Litwiniszyn, 1957)."
     assumptions: ClassVar[str] = "The trough is a greenfield one, and does not depend on the layers or the support."
 
     @model_validator(mode="after")

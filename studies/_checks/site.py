@@ -95,7 +95,13 @@ class Site:
 
     def samples(self) -> Iterator[Site]:
         for row in zip(*self.values.values(), strict=True):
-            yield replace(self, values=dict(zip(self.values, map(float, row), strict=True)))
+            yield replace(
+                self,
+                values={
+                    name: value if np.ndim(value) else float(value)
+                    for name, value in zip(self.values, row, strict=True)
+                },
+            )
 
     def spread(self, times: float) -> Site:
         """With each sample so many times as far from the first."""
@@ -134,9 +140,14 @@ class Site:
             unlined_length=self.own.get("unlined_length", 0.0),
         )
 
+    @property
+    def thicknesses(self) -> list[Any]:
+        """Of every layer but the last."""
+        return [self._numbers("layers", index)["thickness"] for index in range(len(self.tables.layers) - 1)]
+
     @cached_property
     def ground(self) -> Ground:
-        layers = [self._layer(index) for index in range(len(self.tables.layers))]
+        layers = [self.layer(index) for index in range(len(self.tables.layers))]
         water = Water(**self._numbers("water")) if self.tables.water else None
         return Ground(layers, water, self._numbers("loads").get("surcharge", 0.0))
 
@@ -149,8 +160,11 @@ class Site:
             return GaussianTrough(given["k"], volume_loss=given.get("volume_loss"), peak=given.get("max_settlement"))
         return StochasticTrough(**given, uniform=table.uniform, simplified=table.simplified)
 
-    def _layer(self, index: int) -> Layer:
-        table, given = self.tables.layers[index], self._numbers("layers", index)
+    def layer(self, index: int, local: Values | None = None) -> Layer:
+        """`local` holds inputs, by name, that stand in for this sample's."""
+        values = {**self.values, **local} if local else self.values
+        table = self.tables.layers[index]
+        given = {key: values[name] for key, name in self.names["layers", index].items()}
         envelope = getattr(Envelope, table.envelope)(
             **{key: given[key] for key in (*ENVELOPES[table.envelope], "disturbance") if key in given}
         )

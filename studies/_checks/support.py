@@ -20,6 +20,9 @@ from .._file.table import Fault
 from .base import Check
 from .site import Array, RandomSite, Site, Values, on_values
 
+Slopes = Mapping[str, float | Array]
+STEP = 1e-4  # in sds of an input, or in kPa
+
 
 @dataclass(frozen=True)
 class Solver:
@@ -33,6 +36,7 @@ class Solver:
     cost: float
     explain: Callable[[Site], str]
     nearby: Callable[[Site], Array] | None = None
+    gradient: Callable[[Site], tuple[float, Slopes]] | None = None
     borders: Callable[[Site], Array] | None = None
     worse: Mapping[str, int] | None = None
     guide: Survey | None = None
@@ -97,6 +101,7 @@ def limit_state(site: RandomSite, solver: Solver, support: float | None = None) 
         cost=solver.cost,
         threads=True,
         nearby=partial(_margin, site, solver.nearby, solver.sense, support) if solver.nearby else None,
+        gradient=partial(_sloped, site, solver.gradient, support) if solver.gradient else None,
         borders=partial(on_values, solver.borders, site) if solver.borders else None,
         worse=solver.worse,
         guide=solver.guide,
@@ -123,6 +128,24 @@ def _margin(
         # Dividing through keeps the support's CoV, and makes the margin move one for one with its mean.
         setting = setting * (site.mean.support / samples.support[:, None])
     return sense * (mean - setting)
+
+
+def _sloped(
+    site: RandomSite, gradient: Callable[[Site], tuple[float, Slopes]], mean: float | None, values: Values
+) -> tuple[float, Slopes]:
+    """The margin and its slopes, from those of the required support. The support and the model factor add their own."""
+    required, slopes = gradient(site.at(values))
+
+    def margin(need: float, at: Values) -> float:
+        return _margin(site, lambda _: np.array([[need]]), 1, mean, at).item()
+
+    found = margin(required, values)
+    by_need, own = (margin(required + STEP, values) - found) / STEP, {}
+    for name, slope in slopes.items():
+        step = STEP * site.inputs.variables[name].sd
+        direct = 0.0 if np.ndim(slope) else (margin(required, {**values, name: values[name] + step}) - found) / step
+        own[name] = by_need * slope + direct
+    return found, own
 
 
 def pressure_in_words(site: Site) -> str:

@@ -36,6 +36,8 @@ class Wedge(SupportCheck):
 
     at_face: ClassVar[bool] = True
     ignores: ClassVar[tuple[str, ...]] = ("support_unit_weight",)  # a rigid face feels only the mean pressure
+    title: ClassVar[str] = "Sliding wedge"
+    method: ClassVar[str] = "Limit equilibrium, by a search for the dip that needs most support."
     assumptions: ClassVar[str] = (
         "A wedge slides into a rectangular face under a prism of ground, by limit equilibrium (DAUB, 2016), with the "
         "mean strength over the face. It is on neither side of the true collapse."
@@ -66,23 +68,28 @@ class Wedge(SupportCheck):
         if math.isnan(required := float(factored(site, found.required_support))):
             raise SolveError(Status.OUT_OF_RANGE)
         factor, warnings = (None, []) if brief else self.factor_and_warnings(site, cores)
-        earth, water, dip, strength = map(float, (found.earth, found.water, found.dip, found.undrained_strength))
         support = max(required, 0.0) if site.support is None else site.support + site.support_error
-        released = float(site.ground.overburden(site.opening.axis_depth)) - support
         solved = Solved(
             mechanism=self.mechanism,
             required_support=required,
             safety_factor=factor,
-            details={
-                "daub_support": daub_support(earth, water),
-                "earth_pressure": earth,
-                "water_pressure": water,
-                "dip": dip,
-                "stability_number": released / strength if strength > 0 else None,
-            },
+            details=conventional(site, found, support),
             warnings=tuple(warnings),
         )
         return AtMeans(solved, partial(_figure, site, found))
+
+
+def conventional(site: Site, found: mechanisms.Wedge, support: float) -> dict[str, float | None]:
+    """The figures of practice, under a pressure at the axis. Only an undrained face has a stability number."""
+    earth, water, dip, strength = map(float, (found.earth, found.water, found.dip, found.undrained_strength))
+    released = float(site.ground.overburden(site.opening.axis_depth)) - support
+    return {
+        "daub_support": daub_support(earth, water),
+        "earth_pressure": earth,
+        "water_pressure": water,
+        "dip": dip,
+        "stability_number": released / strength if strength > 0 else None,
+    }
 
 
 def _wedge(site: Site) -> mechanisms.Wedge:

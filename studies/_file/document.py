@@ -12,7 +12,7 @@ from .check import CheckTable, read_check
 from .expression import NAME, RESERVED
 from .quantity import Entry, Quantity, Range, quantities
 from .sections import Layer, Loads, SiteTables, Trough, Tunnel, Water
-from .settings import Analysis, Correlation, Risk
+from .settings import Analysis, Correlation, Project, Risk
 from .table import Fault, Table
 
 FORMAT = 1
@@ -25,6 +25,7 @@ MOST_CORRELATIONS = 5000
 class Document(Table):
     format: int = FORMAT
     title: str = ""
+    project: Project | None = None
     tunnel: Tunnel | None = None
     layers: list[Layer] = Field(default_factory=list)
     correlations: list[Correlation] = Field(default_factory=list)

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from .quantity import Quantity, Range
+from .quantity import Quantity, Range, quantities
 from .table import Fault, Table, choice
 
 _IN_KN = "unit weights are in kN/m³, not kg/m³ or Mg/m³"
@@ -29,6 +29,8 @@ ENVELOPES = {
     "hoek_brown": ("hb_a", "hb_b", "sigma_ci", "sigma_t"),
     "rock_mass": ("gsi", "mi", "sigma_ci"),
 }
+
+ONE_VALUE = ("thickness", "unit_weight")  # a layer's numbers that are no strength, and never vary within it
 
 
 class Tunnel(Table):
@@ -61,6 +63,28 @@ class Tunnel(Table):
         return self
 
 
+class Variation(Table):
+    """Scales of fluctuation in m."""
+
+    vertical: float
+    horizontal: float
+    common_share: float | None = Field(default=None, ge=0, le=1)
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        for key in ("vertical", "horizontal"):
+            if not 0 < getattr(self, key) <= 1e9:
+                raise Fault("is a scale of fluctuation: make it above 0 m, and 10000 or so for an endless one", key)
+        if self.common_share is None:
+            raise Fault(
+                "is missing: add it, from 0 to 1. It is the share of the strength's variance that is one value for the "
+                "whole layer: doubt about the mean, and bias of the tests. No averaging removes that share, so there "
+                "is no default: 0 flatters the design, and 1 gives the one-value answer",
+                "common_share",
+            )
+        return self
+
+
 class Layer(Table):
     name: str = ""
     thickness: Depth | None = None
@@ -81,6 +105,14 @@ class Layer(Table):
     strength_factor: Annotated[Quantity, Range(0, 100, ends="(]", usual=(0.2, 5), slip="it multiplies")] | None = None
     dilatancy: Share | None = None
     dilation_angle: Angle | None = None
+    variation: Variation | None = None
+
+    @property
+    def fields(self) -> list[str]:
+        """The keys that vary from place to place."""
+        if not self.variation or self.variation.common_share == 1:
+            return []
+        return [key for key, given in quantities(self).items() if given.random and key not in ONE_VALUE]
 
     @property
     def envelope(self) -> str:

@@ -1,7 +1,8 @@
-"""The tables of a study file that set the analysis."""
+"""The tables of a study file that set the analysis, and name the project."""
 
 from __future__ import annotations
 
+import datetime
 from typing import Any, Self
 
 from pydantic import Field, field_validator, model_validator
@@ -26,6 +27,22 @@ class Correlation(Table):
         if (self.pearson is None) == (self.spearman is None):
             raise Fault("needs one kind of coefficient: give either pearson or spearman")
         return self
+
+
+class Project(Table):
+    """For the report's title block."""
+
+    name: str = ""
+    reference: str = ""
+    revision: str = ""
+    date: str = ""
+    author: str = ""
+    checker: str = ""
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _text(cls, given: Any) -> Any:
+        return str(given) if isinstance(given, int | float | datetime.date) and not isinstance(given, bool) else given
 
 
 class Risk(Table):

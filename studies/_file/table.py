@@ -12,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 from .spelling import canonical
 
 KeyPath = tuple[str | int, ...]
+ALIKE = 0.6  # by difflib's ratio: a name that is less so is no misspelling of the other
+MOST_LISTED = 25
 
 
 class Fault(ValueError):
@@ -26,9 +28,10 @@ def nearest(word: str, valid: Collection[str]) -> str:
     """A remedy for a name that is not among the valid ones."""
     if not valid:
         return "remove it"
-    closest = difflib.get_close_matches(word, valid, n=1, cutoff=0.0)[0]
-    listed = f" (valid here: {', '.join(valid)})" if 1 < len(valid) <= 20 else ""
-    return f"the nearest valid one is '{closest}'{listed}"
+    listed = ", ".join(list(valid)[:MOST_LISTED]) + " and others" * (len(valid) > MOST_LISTED)
+    if not (closest := difflib.get_close_matches(word, valid, n=1, cutoff=ALIKE)):
+        return f"choose from {listed}"
+    return f"the nearest valid one is '{closest[0]}'" + f" (valid here: {listed})" * (1 < len(valid) <= MOST_LISTED)
 
 
 def choice(value: Any, valid: Collection[str], what: str) -> str:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any
 
 from .picture import Picture
@@ -32,14 +33,48 @@ class Record:
     versions: Mapping[str, str]
 
 
+class Outcome(Enum):
+    """Each has a sign and words of its own, so that none is told by colour alone."""
+
+    MET = "✓", "Target met"
+    MISSED = "✗", "Target missed"
+    UNDECIDED = "?", "Undecided"
+    NO_WINDOW = "⊘", "No window"
+
+
+@dataclass(frozen=True)
+class Headline:
+    """What a report's first page says beside the verdict. `figures` are by their labels."""
+
+    outcome: Outcome | None = None
+    figures: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Statement:
+    """One check, for whoever checks the report: its method and source, what it assumes, and its figures."""
+
+    name: str
+    title: str
+    method: str
+    assumptions: str
+    figures: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Page:
-    """`drawings` are to scale, and `charts` are not. `texts` are further files, by the ends of their names."""
+    """`drawings` are to scale, and `charts` are not. `texts` are further files, by the ends of their names.
+
+    `words` has the inputs' names as a reader would say them.
+    """
 
     summary: Summary
+    headline: Headline
+    project: Mapping[str, str]
+    words: Mapping[str, str]
     inputs: Sequence[Table]
     drawings: Sequence[Picture]
     charts: Sequence[Picture]
     texts: Mapping[str, str]
-    assumptions: Mapping[str, str]
+    statements: Sequence[Statement]
     record: Record

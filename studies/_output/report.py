@@ -20,15 +20,19 @@ def html(page: Page) -> str:
         Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     )
     summary, record = page.summary, page.record
+    drawings, charts = _embedded(page.drawings), _embedded(page.charts)
     return template.render(
         summary=summary,
         record=record,
+        headline=page.headline,
+        project=page.project,
+        words=page.words,
         inputs=page.inputs,
         tables=[table for table in summary.tables if table.in_terminal],
         appendix=[table for table in summary.tables if not table.in_terminal],
-        drawings=_embedded(page.drawings),
-        charts=_embedded(page.charts),
-        assumptions=page.assumptions,
+        main=[*drawings, *charts][:1],
+        others=[*drawings, *charts][1:],
+        statements=page.statements,
         options=json.dumps(record.options, ensure_ascii=False) if any(record.options.values()) else "",
         studies=[json.dumps(data, ensure_ascii=False) for data in record.studies],
         texts=page.texts,

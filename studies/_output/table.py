@@ -6,6 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 SYSTEM = "any collapse"  # the label of all collapse checks together
+ONE_VALUE = "one value"  # of a figure that is only for comparison with a field's
+
+ERRS = {"safe": "high", "unsafe": "low", None: None}  # a column of sides would be taken for the verdict
 
 
 @dataclass(frozen=True)

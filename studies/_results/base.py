@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 import json
 import math
 import os
@@ -17,10 +18,11 @@ import numpy as np
 from .._analysis.problem import Problem
 from .._analysis.provenance import versions
 from .._output import files
-from .._output.page import Page, Record, Summary
+from .._output.page import Headline, Page, Record, Statement, Summary
 from .._output.picture import Picture
 from .._output.table import Table, filled
-from .inputs import input_tables
+from .inputs import input_tables, input_words
+from .statements import statement
 
 FORMAT = 1
 
@@ -49,6 +51,13 @@ class Result(ABC):
     def _answers(self) -> dict[str, Any]:
         """The command's own JSON keys."""
 
+    def _headline(self) -> Headline:
+        return Headline()
+
+    def _statements(self) -> list[Statement]:
+        cases = {case.name: case for problem in reversed(self._problems) for case in problem.cases.values()}
+        return [statement(case, None, None, None, 1) for case in cases.values()]
+
     def _drawings(self) -> list[Picture]:
         return []
 
@@ -60,8 +69,8 @@ class Result(ABC):
         return {}
 
     def _inputs(self) -> list[Table]:
-        """Tables for the report, before the result's own."""
-        return input_tables(self._problem) if self._problems else []
+        """Tables for the report alone."""
+        return input_tables(self._problem, designed=self._name in ("design", "calibrate")) if self._problems else []
 
     @property
     def _name(self) -> str:
@@ -70,6 +79,10 @@ class Result(ABC):
     @property
     def _problem(self) -> Problem:
         return self._problems[0]
+
+    @property
+    def _words(self) -> dict[str, str]:
+        return input_words(self._problem) if self._problems else {}
 
     @cached_property
     def _summary(self) -> Summary:
@@ -83,10 +96,19 @@ class Result(ABC):
 
     @cached_property
     def _page(self) -> Page:
-        checks = [check for problem in self._problems for check in problem.checks.values()]
-        assumptions = {check.mechanism: check.assumptions for check in checks if check.assumptions}
-        inputs = filled(self._inputs())
-        return Page(self._summary, inputs, self._drawings(), self._charts(), self._texts(), assumptions, self._record)
+        project = self._problem.document.project if self._problems else None
+        return Page(
+            self._summary,
+            self._headline(),
+            dict(project or ()),
+            self._words,
+            filled(self._inputs()),
+            self._drawings(),
+            self._charts(),
+            self._texts(),
+            self._statements(),
+            self._record,
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints. A figure that does not exist, or is infinite, is None."""
@@ -142,6 +164,6 @@ def _strict(value: Any) -> Any:
         return _strict(value.tolist())
     if isinstance(value, list | tuple):
         return [_strict(item) for item in value]
-    if isinstance(value, str):
+    if isinstance(value, str | datetime.date):
         return files.legible(str(value))
     return None if isinstance(value, float) and not math.isfinite(value) else value

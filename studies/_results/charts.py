@@ -17,18 +17,22 @@ from .._output.picture import Picture, as_text
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    pass
-    pass
-
 LINEAR_RANGE = 5  # beside an early interval that reaches higher than this, the last would be too short to read
 SHOWN_RANGE = 1e-6  # on a longer scale the intervals could not be seen
 
 
 def of_estimates(
-    labelled: Mapping[str, Estimate], headline: Mapping[str, Estimate], target: float | None
+    labelled: Mapping[str, Estimate],
+    headline: Mapping[str, Estimate],
+    target: float | None,
+    words: Mapping[str, str] | None = None,
 ) -> list[Picture]:
     """Intervals, importance and convergence, as far as the estimates have them."""
-    ranked = {name: found.importance for name, found in headline.items() if found.importance}
+    ranked = {
+        name: {(words or {}).get(key, key): share for key, share in found.importance.items()}
+        for name, found in headline.items()
+        if found.importance
+    }
     histories = {
         name: np.array(found.history) for name, found in labelled.items() if found.pf and len(found.history) > 1
     }
@@ -37,8 +41,7 @@ def of_estimates(
     caption = "Each probability with its 95% interval" + ", but for those far smaller" * (len(spread) < len(labelled))
     return [
         *[Picture("intervals", caption, partial(_intervals, spread, target))] * bool(spread),
-        *[Picture("importance", "Importance of the inputs at the likeliest failure", partial(_importance, ranked))]
-        * bool(ranked),
+        *[Picture("importance", "Importance of the inputs at failure", partial(_importance, ranked))] * bool(ranked),
         *[Picture("convergence", "Convergence, with the 95% interval", partial(_convergence, histories))]
         * bool(histories),
     ]

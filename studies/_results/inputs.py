@@ -3,33 +3,90 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
 from .._analysis.problem import Problem
+from .._file.quantity import Entry, Quantity
+from .._file.sections import ONE_VALUE
 from .._output.table import Table, table
 
+SYMBOLS = {
+    "cohesion": "c′", "friction_angle": "φ′", "undrained_strength": "su", "sigma_t": "σt", "sigma_ci": "σci",
+    "hb_a": "A", "hb_b": "B", "gsi": "GSI", "disturbance": "D", "dilatancy": "η", "dilation_angle": "ψ",
+}  # fmt: skip
+WORDS = {
+    "water.depth": "depth of the water table",
+    "water.unit_weight": "unit weight of water",
+    "loads.support_unit_weight": "unit weight of the support",
+    "loads.support_error": "error in the support",
+}
 
-def input_tables(problem: Problem) -> list[Table]:
-    document, rows = problem.document, []
-    for name, _, quantity in problem.entries.values():
-        spread: list[str | float | None] = ["fixed", quantity.mean, None, None, None, None]
+
+def input_words(problem: Problem) -> dict[str, str]:
+    """Each input's name as a reader would say it."""
+
+    def words(entry: Entry) -> str:
+        key = SYMBOLS[entry.key] if entry.key.startswith(("sigma", "hb", "gsi")) else entry.key.replace("_", " ")
+        owner = entry.name.rpartition(".")[0].removeprefix("checks." * (entry.table == "checks"))
+        return f"{owner}: {key}" if entry.table in ("layers", "checks") else WORDS.get(entry.name, key)
+
+    return {name: words(entry) for name, entry in problem.entries.items() if entry.table != "variables"}
+
+
+def input_tables(problem: Problem, *, designed: bool = False) -> list[Table]:
+    """Where the support is `designed`, the study's own is no input, but for its scatter."""
+    document, fixed, random = problem.document, [], []
+    supports = {case.site.support_name for case in problem.cases.values() if designed}
+    for name, path, quantity in problem.entries.values():
         if found := problem.inputs.variables.get(name):
             cov = found.sd / abs(found.mean) if found.mean else math.nan
-            spread = [found.distribution, found.mean, found.sd, cov, found.quantile(0.05), found.quantile(0.95)]
-        rows.append([name, quantity.unit or None, *spread])
+            spread = [found.mean, found.sd, cov, found.quantile(0.05), found.quantile(0.95)]
+            own = ["designed", None, cov, None, None] if name in supports else spread
+            random.append([name, quantity.unit or None, found.distribution, *own])
+        elif path[0] != "layers" and name not in supports:
+            fixed.append([name, quantity.unit or None, quantity.mean])
+    shape: list[list[Any]] = [["shape", None, document.tunnel.shape]] if document.tunnel else []
     columns = {"input": "", "unit": "", "distribution": ""} | dict.fromkeys(("mean", "sd", "CoV", "5%", "95%"), ".4g")
     pairs = [(*pair.between, pair.pearson, pair.spearman) for pair in document.correlations]
-    settings = [("tunnel.shape", document.tunnel.shape)] if document.tunnel else []
-    settings += [(f"{layer.name}: envelope", layer.envelope.replace("_", " ")) for layer in document.layers]
+    strata = {"layer": "", "top (m)": ".4g", "thickness (m)": ".4g", "unit weight (kN/m³)": ".4g", "strength": ""}
+    return [
+        table("strata", "The strata, at mean values (* random)", strata | {"variation": ""}, [*_strata(problem)]),
+        table("inputs", "Fixed inputs", {"input": "", "unit": "", "value": ".6g"}, [*shape, *fixed]),
+        table("random", "Random inputs, after any truncation", columns, random),
+        table("correlations", "Correlations", {"between": "", "and": "", "Pearson": "g", "Spearman": "g"}, pairs),
+        table("settings", "Settings", {"key": "", "value": ""}, [*_settings(problem)]),
+    ]
+
+
+def _strata(problem: Problem) -> Iterator[list[Any]]:
+    top = 0.0
+    for index, layer in enumerate(problem.document.layers):
+        own = {entry.key: entry.quantity for entry in problem.entries.values() if entry.path[:2] == ("layers", index)}
+        strength = ", ".join(
+            f"{SYMBOLS.get(key, key.replace('_', ' '))} {_marked(given, given.unit)}"
+            for key, given in own.items()
+            if key not in ONE_VALUE
+        )
+        varies = layer.variation and (
+            f"over {layer.variation.vertical:g} m down and {layer.variation.horizontal:g} m across; "
+            f"common share {layer.variation.common_share:g}"
+        )
+        thickness = own.get("thickness")
+        yield [layer.name, top, thickness and _marked(thickness), _marked(own["unit_weight"]), strength, varies]
+        top += thickness.mean if thickness else 0.0
+
+
+def _marked(given: Quantity, unit: str = "") -> str:
+    value = f"{given.mean:,.0f}" if given.mean >= 1e4 else f"{given.mean:.4g}"
+    return value + ("°" if unit == "degrees" else f"\u00a0{unit}" * bool(unit)) + "*" * given.random
+
+
+def _settings(problem: Problem) -> Iterator[tuple[str, str]]:
+    document = problem.document
     tables = {f"checks.{name}": check for name, check in document.checks.items()}
     for prefix, given in (tables | {"analysis": document.analysis, "risk": document.risk}).items():
-        plain = [(key, value) for key, value in given or () if isinstance(value, str | int | float)]
-        settings += [
-            (f"{prefix}.{key}", f"{value:,.12g}" if isinstance(value, float) else str(value))
-            for key, value in plain
-            if key != "reference_period" or isinstance(document.analysis.target_beta, str)
-        ]
-    return [
-        table("inputs", "Inputs, after any truncation", columns, rows),
-        table("correlations", "Correlations", {"between": "", "and": "", "Pearson": "g", "Spearman": "g"}, pairs),
-        table("settings", "Settings", {"key": "", "value": ""}, settings),
-    ]
+        for key, value in given or ():
+            is_used = key != "reference_period" or isinstance(document.analysis.target_beta, str)
+            if isinstance(value, str | int | float) and is_used:
+                yield f"{prefix}.{key}", f"{value:,.12g}" if isinstance(value, float) else str(value)

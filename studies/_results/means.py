@@ -1,20 +1,25 @@
-"""The checks at mean values, in tables and drawings."""
+"""The checks at mean values and at their likeliest failures, in tables and drawings."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING
 
-from tunnelrisk.reliability import NoAnswer
+from tunnelrisk.mechanisms import SolveError
+from tunnelrisk.reliability import Estimate, NoAnswer
 
+from .._analysis.case import Case
 from .._checks.base import AtMeans, Solved
+from .._checks.finite_element import FiniteElementCheck
 from .._output.files import slugs
+from .._output.page import Statement
 from .._output.picture import Picture
-from .._output.table import Table, table
+from .._output.table import ERRS, Table, table
 from .base import Result
+from .statements import statement
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -22,7 +27,7 @@ if TYPE_CHECKING:
 
 def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     collapse = [
-        (name, c.mechanism, c.side, c.required_support, c.required_support_low, c.support, c.safety_factor)
+        (name, c.mechanism, ERRS[c.side], c.required_support, c.required_support_low, c.support, c.safety_factor)
         for name, c in checks.items()
         if c.required_support is not None
     ]
@@ -32,7 +37,13 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
         if "mode" in c.details
     ]
     troughs = [
-        (name, 1000 * c.max_settlement, c.details["max_slope"], c.details["limit"], c.details["slope_limit"])
+        (
+            name,
+            1000 * c.max_settlement,
+            (limit := c.details["limit"]) and 1000 * limit,
+            c.details["max_slope"],
+            c.details["slope_limit"],
+        )
         for name, c in checks.items()
         if c.max_settlement is not None
     ]
@@ -59,9 +70,9 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     formulas = [(name, c.margin) for name, c in checks.items() if c.mechanism == "formula"]
     pressures = {"required (kPa)": ".1f", "low bound (kPa)": ".1f", "support (kPa)": ".1f", "safety factor": ".2f"}
     sizes = {"height from base (m)": ".2f", "width (m)": ".2f", "weight (kN/m; kN in 3D)": ",.0f"}
-    movements = {"settlement (mm)": ".1f", "slope": ".3g", "limit (m)": ".3g", "slope limit": ".3g"}
+    movements = {"settlement (mm)": ".1f", "limit (mm)": ".1f", "slope": ".3g", "slope limit": ".3g"}
     return [
-        table("support", "Support at mean values", {"check": "", "mechanism": "", "side": ""} | pressures, collapse),
+        table("support", "Support at mean values", {"check": "", "mechanism": "", "errs": ""} | pressures, collapse),
         table("wedges", "The wedge at mean values", {"check": ""} | parts, wedges),
         table("blow-out", "Blow-out at mean values", {"check": ""} | limits, lifts),
         table("blocks", "The ground that moves", {"check": "", "mode": ""} | sizes, blocks),
@@ -72,9 +83,17 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class DrawnResult(Result):
-    """Another command's result, whose report also draws the checks at mean values."""
+    """Another command's result, whose report also solves the checks at mean values, and draws how they fail."""
 
     _cores: int = 2
+
+    @property
+    def _estimates(self) -> Mapping[str, Estimate]:
+        return {}
+
+    def _support_of(self, name: str) -> float | None:
+        """That which a check's estimate is for."""
+        return self._problem.cases[name].site.mean.support
 
     @cached_property
     def _at_means(self) -> dict[str, AtMeans]:
@@ -85,21 +104,46 @@ class DrawnResult(Result):
                 found[name] = case.solve(brief=True, cores=self._cores)
         return found
 
+    def _statements(self) -> list[Statement]:
+        solved = {name: each.solved for name, each in self._at_means.items()}
+        return [
+            statement(case, solved.get(name), self._estimates.get(name), self._support_of(name), self._cores)
+            for name, case in self._problem.cases.items()
+        ]
+
     def _drawings(self) -> list[Picture]:
-        return mechanism_pictures(self._at_means)
+        """The likeliest collapse comes first."""
+        cases, pf = self._problem.cases, {name: found.pf for name, found in self._estimates.items()}
+        named = dict(zip(cases, slugs(cases), strict=True))
+        order = sorted(cases, key=lambda name: (not cases[name].check.collapse, -pf.get(name, 0)))
+        return [picture for name in order for picture in self._drawn(cases[name], named[name])]
+
+    def _drawn(self, case: Case, slug: str) -> list[Picture]:
+        found, check = self._estimates.get(case.name), case.check
+        if found and case.inputs.fields and found.realisations and isinstance(check, FiniteElementCheck):
+            draw = partial(check.weak_ground, case.site, found.realisations, self._cores)
+            where = "in the likeliest weak ground at failure"
+            picture = _mechanism(case, slug, where, draw)
+            return [replace(picture, caption=f"{picture.caption}. Below it are other samples that just fail")]
+        if found and found.design_point and not case.inputs.fields:
+            with suppress(SolveError):
+                at_failure = case.site.at(case.inputs.means | dict(found.design_point))
+                if draw_failure := check.solve(at_failure, brief=True, cores=self._cores).draw:
+                    return [_mechanism(case, slug, "at the likeliest failure", draw_failure)]
+        return mechanism_at_means(case, slug, self._at_means.get(case.name))
 
 
-def mechanism_pictures(checks: Mapping[str, AtMeans]) -> list[Picture]:
-    return [
-        Picture(f"mechanism-{slug}", f"{name}: {solved.mechanism}, at mean values", partial(_titled, draw))
-        for slug, (name, (solved, draw)) in zip(slugs(checks), checks.items(), strict=True)
-        if draw
-    ]
+def mechanism_at_means(case: Case, slug: str, found: AtMeans | None) -> list[Picture]:
+    return [_mechanism(case, slug, "at mean values", found.draw)] if found and found.draw else []
 
 
-def _titled(draw: Callable[[], Figure]) -> Figure:
+def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) -> Picture:
+    caption = f"{case.check.title}, {where} (check '{case.name}')"
+    return Picture(f"mechanism-{slug}", caption, partial(_titled, draw, where))
+
+
+def _titled(draw: Callable[[], Figure], where: str) -> Figure:
     """A drawing that cannot be taken for the design when it is copied out of the report."""
     figure = draw()
-    top = figure.axes[0]
-    top.set_title(f"At mean values\n{top.get_title()}".strip(), fontsize=10)
+    figure.suptitle(where.capitalize(), fontsize=10, fontweight="bold")
     return figure

@@ -249,7 +249,8 @@ def test_the_demand_stays_finite_where_no_pressure_holds(coarse):
 def test_wet_sand_that_only_touches_a_round_wall_is_not_exposed():
     ground = Ground([Layer(20, Envelope.undrained(300), 30), *SAND.layers], Water(0))
     circle, horseshoe = (Region.of(ground, replace(SHAPES[k], unlined_length=2), heading=True) for k in (0, 3))
-    assert circle.greatest_seepage == -math.inf and horseshoe.greatest_seepage == pytest.approx(9.81 * 30)
+    seepages = [max(map(site.seepage, site.exposed)) for site in (circle, horseshoe)]
+    assert seepages == [-math.inf, pytest.approx(9.81 * 30)]
 
 
 def test_the_mechanism_flows_into_the_face_and_is_drawn(sand, tmp_path):

@@ -55,11 +55,12 @@ def test_the_report_opens_with_the_verdict_and_needs_no_other_file(saved):
         page.text.index(part)
         for part in (
             result.verdict,
-            "as understood",
-            "its mechanism",
-            "Probability of failure",
+            "Reliability index",
+            "at the likeliest failure",
             "Warnings",
-            "Assumptions",
+            "Probability of failure",
+            "their methods",
+            "as understood",
             "To reproduce",
         )
     ]

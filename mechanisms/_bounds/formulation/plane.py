@@ -11,7 +11,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..geometry.mesh import Mesh
-from ..geometry.site import FAR
+from ..geometry.site import FAR, PRESSURE
 from . import cones, equilibrium
 from .program import Answer, Circles, FarSide, Flow, Layout, Program
 
@@ -54,6 +54,28 @@ class PlaneProgram(Program):
             FarSide(corners[upright].ravel(), np.array([1.0, 1.0, 0.0]), is_floor=False),
             FarSide(corners[~upright].ravel(), np.array([1.0, -1.0, 0.0]), is_floor=True),
         ]
+
+    @cached_property
+    def seepages(self) -> Array:
+        """Where the ground varies, each triangle is a part by itself."""
+        if not any(self.site.variations):
+            return super().seepages
+        triangles, sides = np.nonzero(self.site.edge_kinds(self.mesh)[self.mesh.sides] == PRESSURE)
+        ends = self.mesh.nodes[self.mesh.edges[self.mesh.sides[triangles, sides]], 1]
+        needs = np.full(len(self.mesh.triangles), -np.inf)
+        np.maximum.at(needs, triangles, self.site.wetted(ends).max(axis=1))
+        for material in self.materials.values():
+            needs[material.at[:, :1] // 3] -= material.strength.tension
+        return needs
+
+    @property
+    def coarseness(self) -> Array:
+        found, sizes = np.zeros(len(self.mesh.triangles)), np.ptp(self.mesh.corners, axis=1)
+        for material in self.materials.values():
+            if variation := material.variation:
+                cells = material.at[:, 0] // 3
+                found[cells] = sizes[cells] @ [1 / variation.horizontal, 1 / variation.vertical]
+        return found
 
     def interpolated(self, at_corners: Array) -> Array:
         return at_corners.ravel()

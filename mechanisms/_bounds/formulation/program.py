@@ -15,8 +15,10 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..._base.arrays import Array
-from ..._site.strata import LAYER, TOP
+from ..._base.arrays import Array, Values
+from ..._base.solution import SolveError, Status
+from ..._site.ground import Variation
+from ..._site.strata import ETA, LAYER, TOP
 from ..._site.strength import Strength
 from ..geometry.mesh import Indices
 from ..geometry.site import Site
@@ -76,6 +78,17 @@ class Flow(NamedTuple):
 
     dilation: Array
     distortion: Array
+
+
+class Material(NamedTuple):
+    """A stratum's strength, and its points in a row for each cell. `gradient` has the dilatancy in it."""
+
+    strength: Strength
+    at: Indices
+    intercepts: Array
+    slopes: Array
+    gradient: Values
+    variation: Variation | None
 
 
 @dataclass(frozen=True)
@@ -142,10 +155,14 @@ class Program(ABC):
     def by_cell(self, at_points: Array) -> Array:
         return np.maximum(at_points.reshape(len(self.mesh.corners), -1).sum(axis=1), 0)
 
+    @property
+    def _has_like_strata(self) -> bool:
+        return self.like is not None and np.array_equal(self.like.site.strata[:, LAYER], self.site.strata[:, LAYER])
+
     @cached_property
     def strata(self) -> Indices:
         """Each point's stratum, which is that of its cell."""
-        if self.like and np.array_equal(self.like.site.strata[:, LAYER], self.site.strata[:, LAYER]):
+        if self.like and self._has_like_strata:
             return self.like.strata
         middles = self.mesh.corners[..., -1].mean(axis=1)
         return np.repeat(self.site.stratum(middles), len(self.depths) // len(middles))
@@ -168,12 +185,43 @@ class Program(ABC):
     @cached_property
     def gain(self) -> Array:
         """What a strength gradient adds to each point's Mohr radius."""
-        return self.site.gain(self.depths, self.strata)
+        gain = np.empty(len(self.depths))
+        for index, material in self.materials.items():
+            top = self.site.tops[int(self.site.strata[index, LAYER])]
+            gain[material.at] = material.gradient * (self.depths[material.at] - top)
+        return gain
 
-    def materials(self) -> Iterator[tuple[Strength, Indices]]:
-        """Each stratum's strength, and the points that have it."""
-        for index in np.flatnonzero(np.bincount(self.strata)):
-            yield self.site.strength(int(index)), np.flatnonzero(self.strata == index)
+    @cached_property
+    def materials(self) -> dict[int, Material]:
+        """By stratum."""
+        return {int(index): self._material(int(index)) for index in np.flatnonzero(np.bincount(self.strata))}
+
+    def _material(self, index: int) -> Material:
+        site, points = self.site, len(self.depths) // len(self.mesh.corners)
+        at, layer = np.flatnonzero(self.strata == index).reshape(-1, points), int(site.strata[index, LAYER])
+        if (variation := site.variations[layer]) is None:
+            strength, gradient = site.strength(index), site.strata[index, ETA] * site.gradients[layer]
+        elif self.like and self._has_like_strata and self.like.materials[index].variation is variation:
+            return self.like.materials[index]
+        else:
+            local = variation.within(self.mesh.corners[at[:, 0] // points])
+            strength = Strength.of_cells(local, len(at))
+            gradient = np.multiply(local.dilatancy, local.strength_gradient)[..., None]
+            a, b, m = strength.envelope.a, strength.envelope.b, strength.envelope.m
+            if not np.all((a >= 0) & (b >= 0) & (m >= 1) & (gradient >= 0) & np.isfinite(a + b + m + gradient)):
+                raise SolveError(Status.OUT_OF_RANGE)
+        return Material(strength, at, *self.lines(strength), gradient, variation)
+
+    @property
+    def coarseness(self) -> Array:
+        """Each cell's size over the distances in which its ground changes; zero where it does not."""
+        return np.zeros(len(self.mesh.corners))
+
+    @cached_property
+    def seepages(self) -> Array:
+        """`Site.seepage` for each part of the wall: minus infinity for a layer that is no part of it."""
+        site = self.site
+        return np.array([site.seepage(k) if k in site.exposed else -np.inf for k in range(len(site.strengths))])
 
     def lines(self, strength: Strength) -> tuple[Array, Array]:
         highest = 1.3 * float(self.site.overburden(np.array(self.site.invert), effective=True))
@@ -187,7 +235,8 @@ class Program(ABC):
         for index, row in enumerate(site.strata):
             for points, normal, is_floor in self.far_sides:
                 if not is_floor and len(at := points[self.strata[points] == index]):
-                    yield Strip(at, normal, site.strength(index), self.effective[at], self.gain[at])
+                    gain = site.gain(self.depths[at], self.strata[at])
+                    yield Strip(at, normal, site.strength(index), self.effective[at], gain)
                 if is_floor and len(points) and index >= site.stratum(np.array(bottom)):
                     top = np.full(len(points), max(row[TOP], bottom))
                     gain = site.gain(top, np.full(len(points), index))
@@ -200,27 +249,27 @@ class Program(ABC):
         owners, rows = [np.empty(0, np.intp)], [np.empty((0, 1 + len(layout.in_lines)))]
 
         def add(points: Indices, constants: Array, weights: Array) -> None:
-            """A row of `constants` for each point, with an entry for each row of `weights` on the unknowns."""
-            on_unknowns = np.tile(weights[:, layout.in_lines], (len(points), 1))
-            rows.append(np.column_stack([constants.ravel(), on_unknowns]))
-            owners.append(np.repeat(points, len(weights)))
+            """`constants` has a last axis of lines for each point, and `weights` one more, on the unknowns."""
+            on_unknowns = np.broadcast_to(weights[..., layout.in_lines], (*constants.shape, len(layout.in_lines)))
+            rows.append(np.column_stack([constants.ravel(), on_unknowns.reshape(constants.size, -1)]))
+            owners.append(np.repeat(points, constants.size // points.size))
 
-        def at_rest(strength: Strength, effective: Array, gain: Array) -> tuple[Array, Array]:
-            intercepts, slopes = self.lines(strength)
-            return np.maximum((intercepts + np.outer(effective, slopes) + gain[:, None]) / self.unit, HAIR), slopes
+        def at_rest(intercepts: Array, slopes: Array, effective: Array, gain: Array) -> Array:
+            return np.maximum((intercepts + effective[..., None] * slopes + gain[..., None]) / self.unit, HAIR)
 
-        for strength, at in self.materials():
-            limits, slopes = at_rest(strength, self.effective[at], self.gain[at])
+        for strength, at, intercepts, slopes, *_ in self.materials.values():
+            limits = at_rest(intercepts, slopes, self.effective[at], self.gain[at])
             if strength.straight:
-                radii[at, 0], radii[at, 1] = limits[:, 0], slopes[0]
+                radii[at, 0], radii[at, 1] = limits[..., 0], slopes[..., 0]
             else:
-                radii[at, 2], weights = 1, np.zeros((len(slopes), layout.unknowns))
-                weights[:, layout.centre], weights[:, -1] = slopes, -1
+                radii[at, 2], weights = 1, np.zeros((*slopes.shape, layout.unknowns))
+                weights[..., layout.centre], weights[..., -1] = slopes, -1
                 add(at, limits, weights)
         for strip in self.strips():
             # A strip's stress δ has a Mohr circle of radius |δ|/2, about a centre that it moves by δ/2.
-            limits, slopes = at_rest(strip.strength, strip.effective, strip.gain)
-            normal = np.pad(strip.normal, (0, layout.unknowns - layout.terms))[None]
+            intercepts, slopes = self.lines(strip.strength)
+            limits = at_rest(intercepts, slopes, strip.effective, strip.gain)
+            normal = np.pad(strip.normal, (0, layout.unknowns - layout.terms))
             for sign in (1.0, -1.0):
                 add(strip.points, (2 * limits / np.maximum(1 - sign * slopes, HAIR)).min(axis=1), -sign * normal)
         owner = np.concatenate(owners)
@@ -229,6 +278,12 @@ class Program(ABC):
 
     def slacks(self, x: Array) -> Array:
         return self.cone.slacks(self.cones, x, 1.0)
+
+    @property
+    def owners(self) -> Indices:
+        """The point that each slack belongs to."""
+        points = np.arange(len(self.depths))
+        return np.append(np.repeat(points, self.layout.slacks), np.repeat(points, np.diff(self.cones.starts)))
 
     def at_rest(self) -> Array:
         """Unknowns that leave the overburden as it is, and lie well inside every yield condition."""

@@ -15,6 +15,9 @@ def stretched(mesh: Mesh, old: Site, new: Site) -> Mesh | None:
     """The same triangles, on nodes that follow the opening and, as far as they can, the interfaces."""
     if (_anchors(old), old.interfaces, _uprights(old)) == (_anchors(new), new.interfaces, _uprights(new)):
         return mesh
+    if mesh.half:
+        half = stretched(mesh.half, old, new)
+        return half and half.mirrored()
     if bool(old.unlined) != bool(new.unlined):
         return None
     for share in (1.0, 0.5, 0.0):

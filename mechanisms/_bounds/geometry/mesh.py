@@ -18,10 +18,14 @@ NARROWEST_RAY = 0.15  # in radians: a fan this fine gains more from being shorte
 
 @dataclass(frozen=True)
 class Mesh:
-    """Nodes in rows of (x, z), and triangles of positive area. Side k of a triangle faces its corner k."""
+    """Nodes in rows of (x, z), and triangles of positive area. Side k of a triangle faces its corner k.
+
+    A mesh of a whole cross-section has the triangles of its `half`, and then their mirror images.
+    """
 
     nodes: Array
     triangles: Indices
+    half: Mesh | None = None
 
     @classmethod
     def from_array(cls, packed: Array) -> Mesh:
@@ -80,6 +84,12 @@ class Mesh:
     @cached_property
     def midpoints(self) -> Array:
         return (self.nodes[self.edges[:, 0]] + self.nodes[self.edges[:, 1]]) / 2
+
+    def mirrored(self) -> Mesh:
+        off_axis = self.nodes[:, 0] > 1e-10 * self.nodes[:, 0].max()
+        images = np.where(off_axis, len(self.nodes) + np.cumsum(off_axis) - 1, np.arange(len(self.nodes)))
+        nodes = np.vstack([self.nodes, self.nodes[off_axis] * [-1, 1]])
+        return Mesh(nodes, np.vstack([self.triangles, images[self.triangles[:, ::-1]]]), self)
 
     def moved(self, nodes: Array) -> Mesh:
         """The same triangles on other nodes. Their edges need not be found again."""

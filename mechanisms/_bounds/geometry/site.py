@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._base.arrays import Array
 from ..._base.solution import SolveError, Status
-from ..._site.ground import Ground
+from ..._site.ground import Ground, Variation
 from ..._site.opening import Opening
 from ..._site.strata import BOTTOM, ETA, GAMMA, GAMMA_EFF, LAYER, SIGMA_T, SV, TOP, A, B, M, P, tabulate_one
 from ..._site.strength import Strength
@@ -32,8 +32,8 @@ class Box(NamedTuple):
 class Site:
     """A half cross-section with the opening at x ≥ 0 or, for a `heading`, a long section with the face at x = 0.
 
-    The region reaches `reach` times the invert's depth beyond the opening. `tops`, `strengths` and `gradients` have
-    an entry for each layer.
+    The region reaches `reach` times the invert's depth beyond the opening. `tops`, `strengths`, `gradients` and
+    `variations` have an entry for each layer.
     """
 
     strata: Array
@@ -43,6 +43,7 @@ class Site:
     tops: Array
     strengths: tuple[Strength, ...]
     gradients: Array
+    variations: tuple[Variation | None, ...]
     reach: float
 
     @classmethod
@@ -58,7 +59,16 @@ class Site:
             raise SolveError(Status.OUT_OF_RANGE)
         sizes = replace(opening, **{key: np.asarray(value).item() for key, value in vars(opening).items()})
         surcharge, strengths = np.asarray(ground.surcharge, float).item(), tuple(map(Strength.of, ground.layers))
-        return cls(strata, surcharge, sizes, heading, tops, strengths, gradients, reach)
+        return cls(strata, surcharge, sizes, heading, tops, strengths, gradients, cls.variations_of(ground), reach)
+
+    @staticmethod
+    def variations_of(ground: Ground) -> tuple[Variation | None, ...]:
+        return tuple(layer.variation for layer in ground.layers)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether it is solved on both sides of the axis, as ground that varies is not symmetric."""
+        return any(self.variations) and not self.heading
 
     def like(self, ground: Ground, opening: Opening) -> Self:
         """Another sample, in a region of the same kind."""
@@ -167,11 +177,11 @@ class Site:
         """
         ends = np.clip([0.0, *self.interfaces, np.inf][layer : layer + 2], self.crown, self.invert)
         tension = self.strata[self.strata[:, LAYER] == layer, SIGMA_T].min(initial=np.inf)
-        return float((self.balancing(ends) - self.overburden(ends, effective=True)).max() - tension)
+        return float(self.wetted(ends).max() - tension)
 
-    @property
-    def greatest_seepage(self) -> float:
-        return max(map(self.seepage, self.exposed))
+    def wetted(self, depths: Array) -> Array:
+        """The support, at the axis, that would just balance the pore pressure at these depths."""
+        return self.balancing(depths) - self.overburden(depths, effective=True)
 
     def strength(self, stratum: int) -> Strength:
         return self.strengths[int(self.strata[stratum, LAYER])]
@@ -221,6 +231,7 @@ class Site:
 
     def edge_kinds(self, mesh: Mesh) -> Indices:
         (x, z), (left, right, bottom), hair = mesh.midpoints.T, self.box, 1e-7 * self.height
+        x = x if self.heading else np.abs(x)
         far = (x > right - hair) | (z > bottom - hair) | (self.heading & (x < left + hair))
         kinds = [INSIDE, SURFACE, FAR, LINING if self.heading else SYMMETRY]
         return np.select(

@@ -26,7 +26,7 @@ BY_COLUMNS = [0, 3, 1, 4, 5, 2]  # a symmetric tensor's terms, in Clarabel's ord
 def answers(program: Program) -> Iterator[Answer]:
     if isinstance(program, SolidProgram) and len(program.mesh.cells) > MOST_TETRAHEDRA:
         return
-    equations, layout, (radii, starts, lines) = program.equations, program.layout, program.cones
+    equations, layout, (radii, _, lines) = program.equations, program.layout, program.cones
     points, count, blocks = len(radii), len(equations.pressure), equations.blocks
     columns = np.arange(points * layout.unknowns).reshape(points, -1)
 
@@ -37,7 +37,7 @@ def answers(program: Program) -> Iterator[Answer]:
 
     own = columns[:, : layout.terms].reshape(len(blocks), 1, -1)
     stresses = matrix(blocks, equations.rows.reshape(len(blocks), -1, 1), own, count)
-    owners = np.append(np.repeat(np.arange(points), layout.slacks), np.repeat(np.arange(points), np.diff(starts)))
+    owners = program.owners
     order = np.arange(len(owners))
     if isinstance(program, SolidProgram):
         order[: 12 * points] = order[: 12 * points].reshape(-1, 6)[:, BY_COLUMNS].ravel()

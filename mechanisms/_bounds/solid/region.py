@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._base.arrays import Array
+from ..._site.ground import Ground, Variation
 from ..geometry.mesh import Indices, Mask
 from ..geometry.site import FAR, INSIDE, LINING, PRESSURE, SURFACE, SYMMETRY, Box, Site
 from .mesh import ON_PLANE, Tetrahedra
@@ -17,6 +18,11 @@ MARGIN = 0.25  # of the way in from the far boundary
 @dataclass(frozen=True)
 class Region(Site):
     """A box that reaches `reach` times the invert's depth, or else the opening's width, beyond the opening."""
+
+    @staticmethod
+    def variations_of(ground: Ground) -> tuple[Variation | None, ...]:
+        """A variation is plane, so each layer keeps its own strength."""
+        return (None,) * len(ground.layers)
 
     @property
     def curved(self) -> bool:

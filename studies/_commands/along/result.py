@@ -14,6 +14,7 @@ from tunnelrisk.reliability import Status, beta_from_pf, pf_from_beta
 
 from ..._analysis.curve import target_of
 from ..._checks.site import Array
+from ..._output.page import Headline, Outcome
 from ..._output.picture import Picture
 from ..._output.table import Table, probability, table
 from ..._results.base import Result
@@ -110,6 +111,23 @@ class AlongResult(Result):
         pairs = list(zip(self.stations, self._figures, strict=True))
         found = {note: [row["chainage"] for row, figures in pairs if note in figures.notes] for note in _IN_WORDS}
         return {note: at for note, at in found.items() if at}
+
+    def _headline(self) -> Headline:
+        noted, target = self._noted, self._problem.settings.target
+        figures = {"Stations": f"{len(self.stations)}", "With a note": f"{sum(bool(f.notes) for f in self._figures)}"}
+        if needs := [max(f.least, 0) for f in self._figures if f.least is not None]:
+            figures["Least support"] = f"{min(needs):.1f} to {max(needs):.1f} kPa"
+        if betas := [f.beta for f in self._figures if f.beta is not None and self.question == "run"]:
+            figures["Least β"] = f"{min(betas):.2f}"
+        if NO_WINDOW in noted:
+            return Headline(Outcome.NO_WINDOW, figures)
+        if self.question == "solve" or (self.question == "run" and not target):
+            return Headline(None, figures)
+        highest = (f.beta if f.beta_low is None else f.beta_low for f in self._figures if MISSED in f.notes)
+        if NO_SUPPORT in noted or any(beta is not None and beta < (target or 0) for beta in highest):
+            return Headline(Outcome.MISSED, figures)
+        is_shown = not noted and (self._problem.side == "safe" or not self._problem.supported)
+        return Headline(Outcome.MET if is_shown else Outcome.UNDECIDED, figures)
 
     def _tables(self) -> list[Table]:
         rows = []

@@ -18,6 +18,7 @@ from ..._analysis.grid import Ranges, grid
 from ..._analysis.problem import Problem
 from ..._analysis.study import Source, problem_of
 from ..._checks.support import needed
+from ..._file.table import Fault
 from .factors import Factoring
 from .family import FactorSet, best_set
 from .result import CalibrateResult, Calibration, Design
@@ -40,6 +41,13 @@ def calibrate(
     A family is several studies, or a grid (`vary`) over them. `weights` has one entry for each study or grid point.
     """
     given = [problem_of(study, target_beta=target, method=method, seed=seed) for study in studies]
+    for problem in (problem for problem in given if problem.has_fields):
+        index = next(index for index, layer in enumerate(problem.document.layers) if layer.fields)
+        remedy = (
+            "a partial factor turns one characteristic value into one design value, and a field has neither: use "
+            "design, or calibrate the one-value study by setting common_share = 1"
+        )
+        raise problem.refusal(Fault(remedy, "layers", index, "variation"))
     workers, family = workers or Workers(None), _family(given, vary or {})
     weights = [1.0] * len(family) if weights is None else weights
     if len(weights) != len(family) or not all(0 < weight < math.inf for weight in weights):

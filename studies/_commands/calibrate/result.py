@@ -9,8 +9,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from ..._output.page import Headline, Statement
 from ..._output.picture import Picture
-from ..._output.table import Table, table
+from ..._output.table import ERRS, Table, table
+from ..._results.base import Result
 from ..._results.means import DrawnResult
 from ..._results.support import squeezing_in_words
 from . import charts
@@ -140,7 +142,7 @@ class CalibrateResult(DrawnResult):
             designs.append(
                 (
                     self._label(m),
-                    m.side,
+                    ERRS[m.side],
                     m.exact.support,
                     m.exact.beta,
                     m.safety_factor,
@@ -171,7 +173,7 @@ class CalibrateResult(DrawnResult):
             for name, spread in (("calibrated", self.achieved), ("M2", self.eurocode_m2), ("DAUB", self.daub))
             if spread and sets
         ]
-        exact = {"check": "", "side": "", "support (kPa)": ".1f", "β": ".2f", "safety factor": ".2f"}
+        exact = {"check": "", "errs": "", "support (kPa)": ".1f", "β": ".2f", "safety factor": ".2f"}
         others = {"weight": "g", "by the set (kPa)": ".1f", "its β": ".2f", "by M2 (kPa)": ".1f", "M2's β": ".2f"}
         others |= {"by DAUB (kPa)": ".1f", "DAUB's β": ".2f"}
         added = {"margin (m, or kPa)": "+.2f"}
@@ -200,6 +202,20 @@ class CalibrateResult(DrawnResult):
                 in_terminal=False,
             ),
         ]
+
+    def _headline(self) -> Headline:
+        figures, worst = {"Target β": f"{self.target:g}"}, max(self.members, key=lambda member: member.exact.support)
+        if got := self.achieved:
+            return Headline(None, figures | {"β by the factors": f"{got.least:.2f} to {got.greatest:.2f}"})
+        figures["Support"] = f"{max(worst.exact.support, 0):.1f} kPa"
+        figures |= {"Safety factor": f"{worst.safety_factor:.2f}"} if worst.safety_factor else {}
+        return Headline(None, figures | {"β by Eurocode 7's M2": f"{worst.eurocode_m2.beta:.2f}"})
+
+    def _support_of(self, name: str) -> float | None:
+        return max(self.checks[name].exact.support, 0.0) if name in self.checks else None
+
+    def _statements(self) -> list[Statement]:
+        return Result._statements(self) if self.achieved else super()._statements()
 
     def _drawings(self) -> list[Picture]:
         return [] if self.achieved else super()._drawings()  # a family has no one section

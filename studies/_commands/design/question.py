@@ -10,6 +10,7 @@ from tunnelrisk.reliability import Estimate, Workers
 
 from ..._analysis.case import distinct
 from ..._analysis.curve import Curve, target_of
+from ..._analysis.one_value import with_one_value
 from ..._analysis.problem import Problem
 from ..._analysis.study import Source, problem_of
 from ..._output.table import SYSTEM
@@ -33,7 +34,10 @@ def design(
     With `[risk]`, also the support of least expected cost. `method` is that of the independent estimate which confirms
     the design.
     """
-    problem, workers = problem_of(study, target_beta=target, method=method, seed=seed), workers or Workers(None)
+    return _design(problem_of(study, target_beta=target, method=method, seed=seed), workers or Workers(None))
+
+
+def _design(problem: Problem, workers: Workers) -> DesignResult:
     beta, assumed = target_of(problem)
     system, low, narrowed = both_systems(problem, beta, workers)
     warnings = [*problem.warnings, *assumed, *(text for curve in system.curves.values() for text in curve.warnings)]
@@ -58,6 +62,7 @@ def design(
         doubts += [f"{name}: {text}" for name, part in safest.parts.items() for text in part.estimate.warnings]
     supports, serviceability = charted.supports(), _serviceability(problem, workers)
     doubts += [f"{name}: {text}" for name, each in serviceability.items() for text in each.estimate.warnings]
+    one_value, missing = with_one_value(problem, lambda plain: _design(plain, workers))
     return DesignResult(
         target=beta,
         support=found.support if found else None,
@@ -78,7 +83,8 @@ def design(
             SYSTEM: charted.pf(supports),
         },
         least_cost=cheapest,
-        warnings=distinct(warnings, doubts, narrowed),
+        one_value=one_value,
+        warnings=distinct(warnings, doubts, narrowed, missing),
         _cores=workers.cores,
         _problems=(problem,),
     )
@@ -97,7 +103,10 @@ def _bracketed(system: System, low: System | None) -> _Bracketed:
         return _Bracketed(system.window, None, None, [])
     least, greatest = system.window or (math.inf, math.inf)
     least_low = low.window.least if low.window else math.inf
-    step = step_for(least, least_low, math.inf if math.isinf(greatest) else greatest - least)
+    # A check with one figure leaves no doubt to round away, however far below it the others' bracket lies.
+    step = step_for(
+        least, least_low if system.governing.low else least, math.inf if math.isinf(greatest) else greatest - least
+    )
     window = Window(max(least, least_low), greatest) if system.window and low.window else None
     return _Bracketed(window, rounded(least_low, step, math.floor), step, reasons.out_of_order(least, least_low))
 

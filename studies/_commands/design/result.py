@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -9,11 +10,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from tunnelrisk.reliability import Estimate, SystemEstimate
+from tunnelrisk.reliability import Estimate, Status, SystemEstimate
 
 from ..._checks.site import Array
+from ..._output.page import Headline, Outcome
 from ..._output.picture import Picture
-from ..._output.table import SYSTEM, Table, probability, table
+from ..._output.table import ERRS, ONE_VALUE, SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult
@@ -35,7 +37,7 @@ class DesignResult(DrawnResult):
 
     With a blow-out check, `window` holds the least and the greatest support at which the whole system meets the target.
     If there is none, `support` is None too, and `best` has the support that comes nearest. `serviceability` holds the
-    limits on settlement, which no support changes.
+    limits on settlement, which no support changes. In random fields, `one_value` is the design without them.
     """
 
     target: float
@@ -53,6 +55,7 @@ class DesignResult(DrawnResult):
     window: tuple[float, float] | None = None
     best: Best | None = None
     serviceability: Mapping[str, Serviceability] = field(default_factory=dict)
+    one_value: DesignResult | None = None
 
     _command: ClassVar[str] = "design"
 
@@ -68,6 +71,9 @@ class DesignResult(DrawnResult):
         else:
             text = self._found(self.support, self.interval, self.confirmed) + self._reservations()
             text += self._cheapest(self.least_cost, self.support) if self.least_cost else ""
+        if plain := self.one_value:
+            takes = "none would do" if plain.support is None else f"it would take {plain.support:g} kPa"
+            text += f" With one value for each layer, in place of its field, {takes}."
         for name, limit in self.serviceability.items():
             outcome = {True: "is met", False: "is not met", None: "is too close to tell"}[limit.met]
             text += f" The limit of '{name}' {outcome}: it is exceeded with probability {figure(limit.estimate)}, "
@@ -128,6 +134,37 @@ class DesignResult(DrawnResult):
         return text + (", which misses the target: keep to the first." if cheaper else ", so the larger support pays.")
 
     @property
+    def _outcome(self) -> Outcome:
+        if self.support is None:
+            return Outcome.NO_WINDOW if self.best else Outcome.MISSED if self.support_low is None else Outcome.UNDECIDED
+        limits = [limit.met for limit in self.serviceability.values()]
+        if False in limits:
+            return Outcome.MISSED
+        doubted = any(found.status == Status.UNCONFIRMED for found in self.estimates.values())
+        doubted = doubted or not self._problem.inputs.dimension
+        return Outcome.UNDECIDED if self.blow_out or self._reservations() or None in limits or doubted else Outcome.MET
+
+    def _headline(self) -> Headline:
+        figures = {}
+        if self.window:
+            figures["Window at the axis"] = f"{self.window[0]:.1f} to {self.window[1]:.1f} kPa"
+        elif self.support is not None:
+            figures["Least support"] = f"{round(self.support, 1):g} kPa"
+        elif self.best and self.best.pf < 0.5:
+            figures |= {"Best support": f"{self.best.support:g} kPa", "Best β": f"{self.best.beta:.2f}"}
+        figures |= {"By the other bound": f"{self.support_low:g} kPa"} if self.support_low else {}
+        figures["Target β"] = f"{self.target:g}"
+        figures |= {"β by a fresh estimate": f"{self.beta:.2f}"} if self.beta and math.isfinite(self.beta) else {}
+        return Headline(self._outcome, figures)
+
+    @property
+    def _estimates(self) -> Mapping[str, Estimate]:
+        return self.estimates
+
+    def _support_of(self, name: str) -> float | None:
+        return self.support
+
+    @property
     def _ends(self) -> dict[str, float | None]:
         return {
             "least": self.support,
@@ -142,23 +179,20 @@ class DesignResult(DrawnResult):
 
     def _tables(self) -> list[Table]:
         lifted = self._problem.lifted
+        limits = {name: "greatest" if name in lifted else "least" for name in self.checks if lifted}
         rows = [
-            (
-                name,
-                ("greatest" if name in lifted else "least") if lifted else None,
-                check.side,
-                "none will do" if check.support is None else check.support,
-                *(check.interval or (None, None)),
-                check.support_low,
-                self.estimates[name].pf if self.estimates else None,
-                check.evaluations,
-            )
+            (name, *_row(check, limits.get(name), self.estimates[name].pf if self.estimates else None))
             for name, check in self.checks.items()
         ]
         if len(rows) > 1 and self.confirmed and self.interval:
             figures = self.support, *self.interval, self.support_low, self.confirmed.pf
-            rows.append((system_label(self._problem), "least" if lifted else None, self._problem.side, *figures, None))
-        columns = {"check": "", "limit": "", "side": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
+            rows.append(
+                (system_label(self._problem), "least" if lifted else None, ERRS[self._problem.side], *figures, None)
+            )
+        for name, plain in self.one_value.checks.items() if self.one_value else ():
+            if self._problem.cases[name].inputs.fields:
+                rows.append((f"{name}, {ONE_VALUE}", *_row(plain, limits.get(name), None)))
+        columns = {"check": "", "limit": "", "errs": "", "support (kPa)": ".1f", "95% from": ".1f", "to": ".1f"}
         curve = {"support (kPa)": self.fragility["support"]} | {
             f"pf, {k}": v for k, v in self.fragility.items() if k != "support"
         }
@@ -199,7 +233,7 @@ class DesignResult(DrawnResult):
                 self.support,
             )
             pictures.append(Picture("risk", "Expected cost against support", draw))
-        return pictures + of_estimates(self.estimates, self.estimates, self.target)
+        return pictures + of_estimates(self.estimates, self.estimates, self.target, self._words)
 
     def _answers(self) -> dict[str, Any]:
         confirmed, cheapest = self.confirmed, self.least_cost
@@ -207,6 +241,8 @@ class DesignResult(DrawnResult):
             "support": self.support,
             "support_low": self.support_low,
             "window": self.window,
+            "one_value": self.one_value
+            and {key: getattr(self.one_value, key) for key in ("support", "support_low", "window")},
             "best": self.best and vars(self.best) | {"beta": self.best.beta},
             "pressures": {end: pressures(self._problem, support) for end, support in self._ends.items()},
             "squeezing": squeezing(self._problem, self.support),
@@ -235,3 +271,8 @@ class DesignResult(DrawnResult):
             },
             "least_cost": cheapest and vars(cheapest) | {"beta": cheapest.beta},
         }
+
+
+def _row(check: CheckDesign, limit: str | None, pf: float | None) -> tuple[Any, ...]:
+    support, ends = "none will do" if check.support is None else check.support, check.interval or (None, None)
+    return limit, ERRS[check.side], support, *ends, check.support_low, pf, check.evaluations

@@ -16,6 +16,7 @@ from ..._lab.fits import cautions, envelopes, layer, scatter
 from ..._lab.fits import trend as depth_trend
 from ..._lab.fits.envelopes import Fitted, Stages
 from ..._lab.fits.layer import Strength
+from ..._lab.fits.scale import vertical_scale
 from ..._lab.fits.scatter import Parameter
 from ..._lab.samples import DENSITY, REPORTED, SHEAR_BOX, TRIAXIAL, UNDRAINED, Lab, Sample
 from .result import FitResult
@@ -74,7 +75,8 @@ def fit(
         strength = layer.widened(strength)
         weights = {key: p.predictive() if p.samples >= scatter.LEAST_TO_WIDEN else p for key, p in weights.items()}
     parameters = weights | dict(strength.parameters)
-    toml = layer.toml(name.strip() or "soil", parameters, strength, notes)
+    scale = None if test == DENSITY else vertical_scale(strength)
+    toml = layer.toml(name.strip() or "soil", parameters, strength, notes, scale.value if scale else None)
     return FitResult(
         file=str(file),
         test=test,
@@ -85,6 +87,7 @@ def fit(
         supported=supported,
         stress_range=envelopes.stress_range(stages, fits[supported].envelope) if supported else None,
         toml=toml,
+        vertical_scale=scale,
         warnings=distinct(lab.warnings, notes),
         _strength=strength,
         _stages=stages,

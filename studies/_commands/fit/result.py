@@ -13,6 +13,7 @@ from ..._lab.conditions import INTACT
 from ..._lab.fits import chart
 from ..._lab.fits.envelopes import Fitted, Stages
 from ..._lab.fits.layer import Strength
+from ..._lab.fits.scale import Scale
 from ..._lab.fits.scatter import Parameter
 from ..._lab.samples import DENSITY, UNDRAINED
 from ..._output.picture import Picture
@@ -26,7 +27,8 @@ class FitResult(Result):
 
     `envelopes` holds one straight and one curved fit through all the stages, where there are any. `supported` names
     the one that they support, over the normal stresses in `stress_range`. `condition` is that of the samples used,
-    and `top` the depth in m at which a line in depth starts.
+    and `top` the depth in m at which a line in depth starts. `vertical_scale` is the scale of fluctuation, if the
+    readings show it.
     """
 
     file: str
@@ -40,6 +42,7 @@ class FitResult(Result):
     toml: str
     _strength: Strength
     _stages: Stages
+    vertical_scale: Scale | None = None
 
     _command: ClassVar[str] = "fit"
 
@@ -69,7 +72,14 @@ class FitResult(Result):
             )
             low, high = self.stress_range
             text += f" The {len(self._stages.x)} stages support {shape} at σn′ from {low:,.0f} to {high:,.0f} kPa."
-        return text
+        if scale := self.vertical_scale:
+            low, high = scale.interval
+            return f"{text} The vertical scale of fluctuation is {scale.value:.2g} m (95%: {low:.2g} to {high:.2g})."
+        return (
+            text
+            + " The readings down each borehole show no vertical scale of fluctuation: that takes many close ones."
+            * (self.test != DENSITY)
+        )
 
     def summary(self) -> str:
         """Valid TOML: the findings as comments, then the layer."""
@@ -159,6 +169,7 @@ class FitResult(Result):
                 {"sample": sample.name, "depth": sample.depth, "stratum": str(sample.stratum), **values}
                 for sample, values in self._strength.rows
             ],
+            "vertical_scale": self.vertical_scale and vars(self.vertical_scale),
             "toml": self.toml,
         }
 

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from tunnelrisk.reliability import Workers, sobol_indices
+from tunnelrisk.reliability import InputError, Workers, sobol_indices
 
+from ..._analysis.one_value import with_one_value
 from ..._analysis.probabilities import probabilities
+from ..._analysis.problem import Problem
 from ..._analysis.study import Source, problem_of
 from .result import RunResult
 
@@ -19,7 +21,16 @@ def run(
 ) -> RunResult:
     """The probability of failure of each check, and of any collapse. `method` and `seed` override the study's."""
     problem, workers = problem_of(study, method=method, seed=seed), workers or Workers(None)
+    if sobol and problem.has_fields:
+        raise InputError(
+            f"{problem.source}: a random field has no Sobol' indices: leave out --sobol, and read the importances"
+        )
+    return _run(problem, workers, sobol)
+
+
+def _run(problem: Problem, workers: Workers, sobol: bool) -> RunResult:
     found, indices = probabilities(problem, workers), {}
+    one_value, missing = with_one_value(problem, lambda plain: _run(plain, workers, False))
     for name, case in problem.cases.items() if sobol else ():
         with case.named():
             state = found.parts[name][0].limit_state
@@ -30,7 +41,8 @@ def run(
         sobol=indices,
         system=found.system,
         system_low=found.system_low,
-        warnings=found.warnings,
+        one_value=one_value,
+        warnings=(*found.warnings, *missing),
         _cores=workers.cores,
         _problems=(problem,),
         _options={"sobol": sobol},

@@ -9,8 +9,9 @@ from typing import Any, ClassVar
 from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate, beta_from_pf, pf_from_beta
 
 from ..._checks.base import Check
+from ..._output.page import Headline, Outcome
 from ..._output.picture import Picture
-from ..._output.table import Table, probability, table
+from ..._output.table import ERRS, ONE_VALUE, Table, probability, shown, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, design_point_table, figure
 from ..._results.means import DrawnResult, solved_tables
@@ -22,7 +23,7 @@ class RunResult(DrawnResult):
     """`checks` holds each check's estimate, on the safe side where it has two bounds; `low` holds the other.
 
     `system` is the probability that any collapse check fails, or None if the study has none. `sobol` holds
-    each check's Sobol' indices, if they were asked for.
+    each check's Sobol' indices, if they were asked for. In random fields, `one_value` is the result without them.
     """
 
     checks: Mapping[str, Estimate]
@@ -30,6 +31,7 @@ class RunResult(DrawnResult):
     system: SystemEstimate | None
     system_low: SystemEstimate | None
     sobol: Mapping[str, Mapping[str, SobolIndex]]
+    one_value: RunResult | None = None
 
     _command: ClassVar[str] = "run"
 
@@ -54,6 +56,8 @@ class RunResult(DrawnResult):
     @property
     def verdict(self) -> str:
         sentences = [self._collapse(self.system) + self._reservations()] if self.system else []
+        if plain := self.one_value and self.one_value.system:
+            sentences.append(f"With one value for each layer, in place of its field, it would be {figure(plain)}.")
         for name, found in self.checks.items():
             if not self._kinds[name].collapse:
                 sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
@@ -66,45 +70,63 @@ class RunResult(DrawnResult):
     def _collapse(self, system: SystemEstimate) -> str:
         if not self._problem.inputs.dimension:
             return f"No input is random: as given, the study {'fails' if system.pf else 'holds'}."
-        event = "collapse" if self._problem.supported else ""
-        event = " or ".join(filter(None, [event, "blow-out" * bool(self._problem.lifted)])) or "failure"
-        text = f"The probability of {event} is {figure(system)}"
+        text = f"The probability of {self._event} is {figure(system)}"
         if self._side == "unsafe":
             text += ", which rests on a block mechanism and so errs on the unsafe side"
         elif self.system_low:
             text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
         target = self._problem.settings.target
-        if target is None:
-            return f"{text}."
-        low, high = system.interval or (system.pf, system.pf)
-        if low > pf_from_beta(target):
-            unproven = self._side == "safe" and self.system_low and self.system_low.beta >= target
-            return f"{text}. It {'is not shown to meet' if unproven else 'misses'} the target of β = {target:g}."
+        return f"{text}." if target is None else f"{text}. {self._judged(system, target)[1]}."
+
+    @property
+    def _event(self) -> str:
+        events = ["collapse"] * bool(self._problem.supported) + ["blow-out"] * bool(self._problem.lifted)
+        return " or ".join(events) or "failure"
+
+    def _judged(self, system: SystemEstimate, target: float) -> tuple[Outcome, str]:
+        (low, high), allowed, beta = system.interval or (system.pf, system.pf), pf_from_beta(target), f"β = {target:g}"
+        if low > allowed and self._side == "safe" and self.system_low and self.system_low.beta >= target:
+            return Outcome.UNDECIDED, f"It is not shown to meet the target of {beta}"
+        if low > allowed:
+            return Outcome.MISSED, f"It misses the target of {beta}"
         counted = (self.checks[name] for name in system.shares if not self._problem.is_covered(name))
-        unseen = [found for found in counted if not found.pf]
-        if high > pf_from_beta(target) >= high - sum(found.interval[1] for found in unseen if found.interval):
-            return f"{text}. A check found no failure, but in too few samples to show that β = {target:g} is met."
-        if high > pf_from_beta(target):
-            return f"{text}. It is too close to the target of β = {target:g} to tell at this precision."
+        if high > allowed >= high - sum(found.interval[1] for found in counted if found.interval and not found.pf):
+            return Outcome.UNDECIDED, f"A check found no failure, but in too few samples to show that {beta} is met"
+        if high > allowed:
+            return Outcome.UNDECIDED, f"It is too close to the target of {beta} to tell at this precision"
         if any(self.checks[name].status == Status.UNCONFIRMED for name in system.shares):
-            return f"{text}. That is within the target of β = {target:g}, but unconfirmed: see the warnings."
+            return Outcome.UNDECIDED, f"That is within the target of {beta}, but unconfirmed: see the warnings"
         if self._side == "unsafe":
-            return f"{text}. That is within the target of β = {target:g}, but a block cannot show that it is met."
+            return Outcome.UNDECIDED, f"That is within the target of {beta}, but a block cannot show that it is met"
         if self._problem.supported and self._side is None:
-            return f"{text}. By the wedge, which may err on either side, it meets the target of β = {target:g}."
-        return f"{text}. It meets the target of β = {target:g}."
+            return Outcome.UNDECIDED, f"By the wedge, which may err on either side, it meets the target of {beta}"
+        return Outcome.UNDECIDED if self._reservations() else Outcome.MET, f"It meets the target of {beta}"
+
+    def _headline(self) -> Headline:
+        if not (self.system and self._problem.inputs.dimension):
+            return Headline()
+        pf, beta = _cells(self.system)
+        figures = {f"Probability of {self._event}": shown(pf, "p"), "Reliability index, β": shown(beta, ".2f")}
+        figures |= {"β by the other bound": shown(_cells(self.system_low)[1], ".2f")} if self.system_low else {}
+        figures |= {"Target": f"{target:g}"} if (target := self._problem.settings.target) else {}
+        figures |= {"Support": f"{self._support:g} kPa"} if self._support is not None else {}
+        return Headline(self._judged(self.system, target)[0] if target else None, figures)
+
+    @property
+    def _estimates(self) -> Mapping[str, Estimate]:
+        return self.checks
 
     def _labelled(self) -> list[tuple[str, str | None, Estimate]]:
-        """Each estimate with its check's name and its side."""
+        """Each estimate with its check's name, and the way in which its pf errs."""
         rows = []
         for name, found in self.checks.items():
-            rows.append((name, self._kinds[name].side, found))
+            rows.append((name, ERRS[self._kinds[name].side], found))
             if name in self.low:
-                rows.append((name, "unsafe", self.low[name]))
+                rows.append((name, ERRS["unsafe"], self.low[name]))
         return rows
 
     def _tables(self) -> list[Table]:
-        columns = {"check": "", "side": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
+        columns = {"check": "", "pf errs": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
         rows: list[tuple[Any, ...]] = [
             (name, side, *_cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
             for name, side, found in self._labelled()
@@ -112,7 +134,11 @@ class RunResult(DrawnResult):
         shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
         if self.system and shares:
             ends = self.system.interval or (None, None)
-            rows.append((system_label(self._problem), self._side, *_cells(self.system), *ends, None, None))
+            rows.append((system_label(self._problem), ERRS[self._side], *_cells(self.system), *ends, None, None))
+        for name, side, found in self.one_value._labelled() if self.one_value else ():
+            if self._problem.cases[name].inputs.fields:
+                ends = found.interval or (None, None)
+                rows.append((f"{name}, {ONE_VALUE}", side, *_cells(found), *ends, found.evaluations, str(found.status)))
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
         variances = [
             (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
@@ -136,16 +162,16 @@ class RunResult(DrawnResult):
                 {"check": "", "input": ""} | parts,
                 variances,
             ),
-            table("methods", "How it was found", {"check": "", "side": "", "method": "", "steps": ""}, methods),
+            table("methods", "How it was found", {"check": "", "pf errs": "", "method": "", "steps": ""}, methods),
         ]
 
     def _inputs(self) -> list[Table]:
         return [*super()._inputs(), *solved_tables({name: each.solved for name, each in self._at_means.items()})]
 
     def _charts(self) -> list[Picture]:
-        labelled = {f"{name} ({side} side)" if side else name: found for name, side, found in self._labelled()}
+        labelled = {f"{name} (errs {side})" if side else name: found for name, side, found in self._labelled()}
         target = self._problem.settings.target
-        return of_estimates(labelled, self.checks, target)
+        return of_estimates(labelled, self.checks, target, self._words)
 
     def _answers(self) -> dict[str, Any]:
         checks = {}
@@ -169,6 +195,7 @@ class RunResult(DrawnResult):
         return {
             "checks": checks,
             "system": system,
+            "one_value": self.one_value and self.one_value._answers()["system"],
             "target_beta": self._problem.settings.target,
             "pressures": pressures(self._problem, self._support),
             "blow_out": self._blow_out,

@@ -2,16 +2,11 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from tunnelrisk.reliability import Workers
 
 from ..._analysis.case import distinct
 from ..._analysis.study import Source, problem_of
 from .result import SolveResult
-
-if TYPE_CHECKING:
-    pass
 
 
 def solve(study: Source, *, workers: Workers | None = None) -> SolveResult:

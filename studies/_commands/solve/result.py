@@ -9,10 +9,13 @@ from typing import Any, ClassVar
 
 from ..._checks.base import AtMeans, Solved
 from ..._checks.support import pressure_in_words
+from ..._output.files import slugs
+from ..._output.page import Headline, Outcome, Statement
 from ..._output.picture import Picture
 from ..._output.table import Table
 from ..._results.base import Result
-from ..._results.means import mechanism_pictures, solved_tables
+from ..._results.means import mechanism_at_means, solved_tables
+from ..._results.statements import needs, statement
 from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words
 
 
@@ -64,7 +67,25 @@ class SolveResult(Result):
         return [*solved_tables(self.checks), pressure_table(self._problem, supports)]
 
     def _drawings(self) -> list[Picture]:
-        return mechanism_pictures(self._at_means)
+        """The check that needs most comes first."""
+        cases, named = self._problem.cases, dict(zip(self.checks, slugs(self.checks), strict=True))
+        order = sorted(cases, key=lambda name: -self._needs.get(name, -math.inf))
+        return [each for name in order for each in mechanism_at_means(cases[name], named[name], self._at_means[name])]
+
+    def _headline(self) -> Headline:
+        figures = {}
+        if self._needs:
+            worst = self.checks[max(self._needs, key=self._needs.__getitem__)]
+            figures["Support needed"] = needs(worst)
+            figures |= {"Support given": f"{worst.support:g} kPa"} if worst.support is not None else {}
+            figures |= {"Safety factor": f"{worst.safety_factor:.2f}"} if worst.safety_factor else {}
+        greatest = min(self._limits.values(), default=math.inf)
+        figures |= {"The cover lifts at": f"{greatest:.1f} kPa"} if self._limits else {}
+        return Headline(Outcome.NO_WINDOW if greatest < max(self._needs.values(), default=0) else None, figures)
+
+    def _statements(self) -> list[Statement]:
+        cases = self._problem.cases
+        return [statement(cases[name], solved, None, solved.support, 1) for name, solved in self.checks.items()]
 
     def _answers(self) -> dict[str, Any]:
         checks = {name: _as_dict(check) for name, check in self.checks.items()}

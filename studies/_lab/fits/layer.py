@@ -94,7 +94,9 @@ def widened(strength: Strength) -> Strength:
     return replace(strength, parameters={key: found.predictive() for key, found in strength.parameters.items()})
 
 
-def toml(name: str, parameters: Mapping[str, Parameter], strength: Strength, notes: list[str]) -> str:
+def toml(
+    name: str, parameters: Mapping[str, Parameter], strength: Strength, notes: list[str], scale: float | None
+) -> str:
     """A `[[layers]]` block with its correlation. `notes` gains a warning if that had to differ from the samples'."""
     lines = ["[[layers]]", f"name = {_quoted(name)}"]
     for key, found in parameters.items():
@@ -105,6 +107,10 @@ def toml(name: str, parameters: Mapping[str, Parameter], strength: Strength, not
         if key == "strength_gradient":
             value += f"  # kPa for each m below the layer's top, which must be at a depth of {strength.top:g} m"
         lines.append(f"{key} = {value}" + "  # not from the file: check it" * (not found.samples))
+    if scale:
+        lines.append(
+            f"# variation = {{ vertical = {scale:.2g}, horizontal = ?, common_share = ? }}  # see docs/fields.md"
+        )
     pair = [parameters.get(key) for key in ("cohesion", "friction_angle")]
     if all(found and found.distribution != "fixed" for found in pair):
         coefficient = "spearman = 1" if strength.in_step else _usable(strength, notes)

@@ -1,0 +1,173 @@
+"""Drawing lines in batches, each about the directions that the earlier ones found, until pf is precise enough."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._base.errors import NoAnswer
+from .._base.normal import Array, beta_from_pf, pf_from_beta
+from .._base.result import Stage
+from .._evaluation.model import Model
+from .._sampling.rounds import lognormal_interval
+from .directions import Directions, Learned, Mixture
+from .line import Line
+from .ways import FURTHEST, NEAREST, Search
+
+BATCH = 16  # it is fixed, so that the answer does not depend on the number of workers
+PILOT = 32  # lines that only teach, where no guide has
+FEWEST, USUAL, USUAL_COV = 16, 96, 0.05  # lines that count: with few, the rare large ones are mostly absent
+MOST_VALUES = 2**25  # in all the lines' vectors, which bounds the memory in use
+DOUBT_FOR_COV = 2.0  # for a costly solver, a wanted cov of 0.05 allows 0.1 in β, at 95%
+CARRIED = 0.02  # in β: the allowance for carrying each solve to the limit by its slope
+SKEW = 1.25  # on the upper end's distance
+STEEP = 3.0  # times the flattest solve's slope
+HEAVY_SHARE, HEAVY_COV = 0.2, 4.0  # of pf in one line, and of one line's estimate
+NUDGE = 0.03  # a solve that fails is tried once more, this far along
+SHOWN = 4  # random failures that are handed on
+
+
+class Sampler:
+    """To be precise at the margin's limit or, given `beta`, at the capacity that has that index."""
+
+    def __init__(self, model: Model, beta: float | None) -> None:
+        if not (model.limit_state.gradient or model.limit_state.nearby):
+            raise NoAnswer("line sampling follows gradients, and this solver gives none: use auto")
+        self.model, self.beta, self.search = model, beta, Search(model, beta)
+        if not self.search.free.any():
+            raise NoAnswer("every random input moves a border, so no line can be drawn: use auto")
+        guide: Directions | None = getattr(model.limit_state.guide, "directions", None)
+        self.search.resume(guide.ways) if guide else self.search.explore()
+        self._lent = guide.learned if guide else None
+        self._pilot = 0 if self._lent else PILOT
+        self._all: list[Line] = []
+        self.capacity, self.index = self.search.capacity, self.search.index
+        self.history: list[Stage] = []
+
+    @property
+    def lines(self) -> list[Line]:
+        """Those that count."""
+        return self._all[self._pilot :] or self._all
+
+    @property
+    def directions(self) -> Directions:
+        return Directions(self.search.ways, Learned.of_lines(self._all, self.capacity, self._lent))
+
+    def run(self) -> None:
+        model = self.model
+        fewest = self._pilot + max(FEWEST, round(USUAL * min(USUAL_COV / model.cov, 1)))
+        while len(self._all) < fewest or not (self.is_precise or self.is_extreme):
+            spent = model.left < 3 * BATCH or 4 * (len(self._all) + BATCH) * model.dimension > MOST_VALUES
+            if spent and len(self._all) > self._pilot:
+                break
+            model.planned = model.evaluations + max(fewest - len(self._all), BATCH)
+            mixture = Mixture.of(self.directions, self.capacity, self.index, self.search.free)
+            drawn = mixture.draw(model.rng("lines"), BATCH)
+            self.solve(drawn)
+            self._all += [line for line, _ in drawn]
+            self._settle()
+            if len(self._all) > self._pilot:
+                self.history.append(Stage(model.evaluations, *self.estimate(self.capacity)))
+            figure = "" if self.beta is None else f"; about {self.capacity:.4g} for β = {self.beta:g}"
+            model.tell(f"sampling, {len(self._all)} lines{figure}", None if self.beta else pf_from_beta(self.index))
+
+    def shares(self, capacity: float) -> Array:
+        return np.array([line.share(capacity) for line in self.lines])
+
+    def _rarer(self, capacity: float) -> tuple[Array, bool]:
+        """Each line's estimate of failing or of holding, whichever is rarer: weights sum to one only on average."""
+        shares = self.shares(capacity)
+        if shares.mean() < 0.5:
+            return shares, True
+        return np.array([line.weights.sum() for line in self.lines]) - shares, False
+
+    def line_cov(self, capacity: float) -> float:
+        """That of one line's estimate."""
+        shares = np.maximum(self._rarer(capacity)[0], 0)
+        return float((shares / shares.mean()).std(ddof=1)) if shares.any() else 0.0
+
+    def estimate(self, capacity: float) -> tuple[float, float, float]:
+        """pf, and the ends of its 95% interval."""
+        (shares, failing), count = self._rarer(capacity), len(self.lines)
+        rarer, cov = float(np.clip(shares.mean(), 0, 1)), self.line_cov(capacity) / math.sqrt(count)
+        # A sample that lacks the rare large lines has too low a mean and too little scatter, so the top is raised.
+        low, high = lognormal_interval(rarer, cov, count - 1)[0], lognormal_interval(rarer, SKEW * cov, count - 1)[1]
+        low, high = (pf_from_beta(beta_from_pf(end) + way * CARRIED) for end, way in ((low, 1), (high, -1)))
+        return (rarer, low, high) if failing else (1 - rarer, 1 - high, 1 - low)
+
+    @property
+    def largest_share(self) -> float:
+        shares = self._rarer(self.capacity)[0]
+        return float(shares.max() / max(shares.sum(), 1e-300))
+
+    @property
+    def is_heavy(self) -> bool:
+        return self.largest_share > HEAVY_SHARE or self.line_cov(self.capacity) > HEAVY_COV
+
+    @property
+    def is_precise(self) -> bool:
+        cov, wanted = self.line_cov(self.capacity) / math.sqrt(len(self.lines)), self.model.cov
+        if self.model.limit_state.costly:
+            beta = abs(self.index)
+            wanted *= DOUBT_FOR_COV / 1.96 * math.exp(-(beta**2) / 2) / math.sqrt(2 * math.pi) / pf_from_beta(beta)
+        return cov <= wanted and self.largest_share <= max(HEAVY_SHARE, 4 * self.model.cov)
+
+    @property
+    def is_extreme(self) -> bool:
+        return not NEAREST < self.index < FURTHEST
+
+    def solve(self, wanted: Sequence[tuple[Line, float]], *, again: bool = True) -> None:
+        u = np.array([line.at(t) for line, t in wanted])
+        margins, gradients = self.model.gradients(u)
+        sound = np.isfinite(margins) & np.isfinite(gradients).all(axis=1)
+        for k in np.flatnonzero(sound).tolist():
+            wanted[k][0].add(wanted[k][1], -float(margins[k]), -gradients[k])
+        if again and not sound.all():
+            self.solve([(wanted[k][0], wanted[k][1] + NUDGE) for k in np.flatnonzero(~sound).tolist()], again=False)
+        else:
+            self.model.refuse_any(u[~sound])
+
+    def _settle(self) -> None:
+        """Solve again wherever a line's limit is in doubt, as the estimate moves."""
+        while True:
+            if self.beta is None:
+                self.index = float(np.clip(beta_from_pf(self.estimate(0.0)[0]), NEAREST, FURTHEST))
+            else:
+                demands, weights = self.weighted()
+                order = np.argsort(-demands, kind="stable")
+                place = int(np.searchsorted(np.cumsum(weights[order]), pf_from_beta(self.beta)))
+                self.capacity, self.index = float(demands[order[min(place, len(order) - 1)]]), self.beta
+            slopes = [knot.steepness for line in self._all for knot in line.knots]
+            careful = max(*slopes, *(way.slope for way in self.search.ways)) > STEEP * np.quantile(slopes, 0.1)
+            aims = [line.wanted(self.capacity, pf_from_beta(self.index), careful=bool(careful)) for line in self.lines]
+            wanted = [(line, aim) for line, aim in zip(self.lines, aims, strict=True) if aim is not None]
+            if not (wanted := wanted[: self.model.left // 2]):
+                return
+            self.solve(wanted)
+
+    def weighted(self) -> tuple[Array, Array]:
+        """The demand at every node of every line, and the probability that it stands for."""
+        weights = np.concatenate([line.weights for line in self.lines]) / len(self.lines)
+        return np.concatenate([line.demands for line in self.lines]), weights
+
+    def importance(self) -> dict[str, float]:
+        """Its mean over the failures."""
+        shares, importance = self.shares(self.capacity), self.model.inputs.importance
+        each = [importance(line.normal) for line in self.lines]
+        return {name: float(np.average([one[name] for one in each], weights=shares)) for name in each[0]}
+
+    @property
+    def likeliest(self) -> Array:
+        way = min(self.search.ways, key=lambda way: way.beta(self.capacity))
+        return way.at(float(np.clip(way.beta(self.capacity), NEAREST, FURTHEST + 2)))
+
+    def realisations(self) -> tuple[Mapping[str, Any], ...]:
+        """The inputs at the likeliest failure, and where a few lines come to fail, drawn by their shares."""
+        shares, u = self.shares(self.capacity) + 1e-300, [self.likeliest]
+        for k in self.model.rng("shown").choice(len(shares), SHOWN, p=shares / shares.sum(), replace=False):
+            u.append(self.lines[k].at(float(np.clip(self.lines[k].limit(self.capacity), NEAREST, FURTHEST))))
+        values = self.model.inputs.from_standard(np.array(u))
+        return tuple({name: column[row] for name, column in values.items()} for row in range(len(u)))

@@ -1,0 +1,69 @@
+"""Line sampling, as an estimate."""
+
+from __future__ import annotations
+
+from .._base.normal import beta_from_pf, pf_from_beta
+from .._base.result import Finding, Status
+from .._evaluation.model import Model
+from .._lines.sampler import Sampler
+from .tangents import FORM_AGREES, VOUCHED, WORST, one_thread
+
+
+@one_thread()
+def sampled(model: Model, beta: float | None) -> Sampler:
+    sampler = Sampler(model, beta)
+    sampler.run()
+    return sampler
+
+
+@one_thread()
+def run(model: Model) -> Finding:
+    sampler = sampled(model, None)
+    pf, low, high = sampler.estimate(0.0)
+    count, directions = len(sampler.lines), sampler.directions
+    if sampler.is_extreme and sampler.index > 0:
+        ceiling = max(high, pf_from_beta(VOUCHED))
+        warning = f"{count} lines towards the likeliest failures found next to none: pf is below {ceiling:.2g}"
+        return Finding(0.0, (0.0, ceiling), "lines", Status.NO_FAILURES, warnings=(warning,), directions=directions)
+    if sampler.is_extreme:
+        floor = min(low, pf_from_beta(WORST))
+        warning = f"{count} lines failed even far towards the safe side: pf is above {floor:.3f}"
+        return Finding(1.0, (floor, 1.0), "lines", Status.ALL_FAILED, warnings=(warning,), directions=directions)
+    status, warnings = verdict(sampler)
+    return Finding(
+        pf,
+        (low, high),
+        "lines",
+        status,
+        design_point=model.inputs.at(sampler.likeliest),
+        importance=sampler.importance(),
+        steps=_steps(sampler, pf),
+        warnings=warnings,
+        history=tuple(sampler.history),
+        realisations=sampler.realisations(),
+        directions=directions,
+    )
+
+
+def verdict(sampler: Sampler) -> tuple[Status, tuple[str, ...]]:
+    if sampler.is_heavy:
+        warning = (
+            f"the lines are heavy-tailed: one of {len(sampler.lines)} holds {sampler.largest_share:.0%} of pf. Rare "
+            "local failures matter, and the interval may be too low: try another seed, or raise max_evaluations"
+        )
+        return Status.CONVERGED if sampler.is_precise else Status.UNCONFIRMED, (warning,)
+    if sampler.is_precise:
+        return Status.CONVERGED, ()
+    return Status.BUDGET_SPENT, ("the budget ran out short of the wanted precision: raise max_evaluations",)
+
+
+def _steps(sampler: Sampler, pf: float) -> tuple[str, ...]:
+    ways, form = sampler.search.ways, min(way.beta(0.0) for way in sampler.search.ways)
+    steps = [
+        f"Found {len(ways)} way(s) of failing in {sampler.model.dimension:,} dimensions.",
+        f"Sampled {len(sampler.lines)} lines about them, and about the limit's normals on earlier lines. One line's "
+        f"CoV was {sampler.line_cov(0.0):.2g}.",
+    ]
+    if abs(form - beta_from_pf(pf)) > FORM_AGREES:
+        steps.append(f"The likeliest failure alone, as in FORM, would give β = {form:.2f}.")
+    return tuple(steps)

@@ -1,0 +1,18 @@
+"""The figure that stands beside a study in random fields: that with one value for each layer."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from tunnelrisk.reliability import NoAnswer
+
+from .problem import Problem
+
+Answer = TypeVar("Answer")
+
+
+def with_one_value(problem: Problem, question: Callable[[Problem], Answer]) -> tuple[Answer | None, list[str]]:
+    """It is only for comparison, so a refusal is no more than a warning."""
+    try:
+        return question(problem.with_one_value()) if problem.has_fields else None, []
+    except NoAnswer as refusal:
+        return None, [f"there is no figure with one value for each layer: {refusal}"]
