@@ -5,6 +5,7 @@
 The seeds below 1,000 are those that the solvers were developed on. These start past them.
 """
 
+import itertools
 import math
 import resource
 import statistics
@@ -14,7 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from common import at_most, report
-from ordinary import ordinary_study, plain_study
+from ordinary import ordinary_study, plain_study, scattered
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Workers, beta_from_pf, survey
@@ -24,7 +25,7 @@ from tunnelrisk.studies._checks.support import limit_state
 FIRST_SEED, SOLVES, DESIGNS = 2000, 300, 40
 FIRST_SAMPLED, SAMPLED = 1000, 10
 SAMPLES, WIDE_SHARE, WIDE_SD = 500, 0.2, 1.6
-FIRST_3D, SOLVES_3D, SAMPLED_3D, SAMPLES_3D = 3000, 60, 2, 150
+FIRST_3D, SOLVES_3D, SAMPLES_3D = 3000, 60, 120
 IN_3D = {"checks.ground.mechanism": "face-3d-fe"}
 
 
@@ -112,20 +113,32 @@ def sampled_beta(study, support, rng, samples):
     return beta, terms.std() / terms.mean() / math.sqrt(samples) / beta
 
 
-def sampling(seed=FIRST_SAMPLED, designs=SAMPLED, samples=SAMPLES, changes=None):
+def sampling(given=None, designs=SAMPLED, samples=SAMPLES):
     """The first designs that need a support, on a mesh for a gap of 50%."""
     errors = []
-    while len(errors) < designs:
-        study, seed = studies.load(plain_study(seed), {"checks.ground.gap": 0.5} | (changes or {})), seed + 1
-        if (found := studies.design(study)).support:
+    for seed, tables in enumerate(given or map(plain_study, itertools.count(FIRST_SAMPLED)), FIRST_SAMPLED + 1):
+        if (found := studies.design(study := studies.load(tables, {"checks.ground.gap": 0.5}))).support:
             beta, error = sampled_beta(study, found.support, np.random.default_rng(seed), samples)
             errors.append(abs(found.beta - beta))
-            print(f"      {seed - 1}: β = {found.beta:.2f}, and by sampling {beta:.2f} ± {error:.2f}", flush=True)
+            print(f"      {study.title}: β = {found.beta:.2f}, and by sampling {beta:.2f} ± {error:.2f}", flush=True)
+        if len(errors) == designs:
+            break
     at_most(f"A design's β against {samples} importance samples, worst of {designs}", max(errors), 0.1, "")
 
 
 def sampling_3d():
-    sampling(FIRST_3D, SAMPLED_3D, SAMPLES_3D, IN_3D)
+    """A solve takes seconds, so these are two small studies: one in soft clay, and a wet, mixed face."""
+    tunnel = {"shape": "circle", "diameter": 8, "cover": 14}
+    common = {"tunnel": tunnel, "checks": {"ground": {"mechanism": "face-3d-fe"}}, "analysis": {"target_beta": 3.8}}
+    clay = {"unit_weight": scattered("normal", 17, 0.04), "undrained_strength": scattered("lognormal", 45, 0.2)}
+    gravel = {"unit_weight": 20, "cohesion": 0, "friction_angle": scattered("lognormal", 37, 0.07)}
+    till = {"cohesion": scattered("lognormal", 15, 0.35), "friction_angle": scattered("lognormal", 30, 0.08)}
+    mixed = [gravel | {"thickness": scattered("normal", 18, 0.04)}, till | {"unit_weight": 21.5}]
+    given = [
+        {"title": "Clay", "layers": [clay], "loads": {"surcharge": scattered("gumbel", 15, 0.3)}},
+        {"title": "Mixed face", "layers": mixed, "water": {"depth": scattered("normal", 8, 0.09)}},
+    ]
+    sampling([common | tables for tables in given], len(given), SAMPLES_3D)
 
 
 if __name__ == "__main__":

@@ -15,6 +15,8 @@ LONG = (
     "bounds_3d",
     "face_3d",
     "experiments",
+    "fields",
+    "line_coverage",
 )
 
 

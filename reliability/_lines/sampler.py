@@ -15,7 +15,7 @@ from .._evaluation.model import Model
 from .._sampling.rounds import lognormal_interval
 from .directions import Directions, Learned, Mixture
 from .line import Line
-from .ways import FURTHEST, NEAREST, Search
+from .ways import FURTHEST, NEAREST, Search, remaining
 
 BATCH = 16  # it is fixed, so that the answer does not depend on the number of workers
 PILOT = 32  # lines that only teach, where no guide has
@@ -156,7 +156,8 @@ class Sampler:
     def importance(self) -> dict[str, float]:
         """Its mean over the failures."""
         shares, importance = self.shares(self.capacity), self.model.inputs.importance
-        each = [importance(line.normal) for line in self.lines]
+        radii = [remaining(max(self.index, 1), np.linalg.norm(line.offset)) for line in self.lines]
+        each = [importance(line.offset + radius * line.normal) for line, radius in zip(self.lines, radii, strict=True)]
         return {name: float(np.average([one[name] for one in each], weights=shares)) for name in each[0]}
 
     @property

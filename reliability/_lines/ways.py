@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from .._base.errors import NoAnswer
 from .._base.normal import Array
@@ -57,9 +58,9 @@ class Way:
         return bool(self.normal @ other.normal > SAME_WAY) and np.array_equal(self.offset, other.offset)
 
 
-def remaining(beta: float, aside: float | Array) -> Array:
+def remaining(beta: float, aside: ArrayLike) -> Array:
     """How far along a normal a point of this index lies, once it has gone so far aside."""
-    return np.where(aside > 0, np.sqrt(np.maximum(max(beta, 0) ** 2 - np.square(aside), 0)), beta)
+    return np.where(np.greater(aside, 0), np.sqrt(np.maximum(max(beta, 0) ** 2 - np.square(aside), 0)), beta)
 
 
 class Search:

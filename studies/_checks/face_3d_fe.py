@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -9,6 +10,8 @@ from pydantic import Field
 
 from tunnelrisk import mechanisms
 
+from .._file.sections import SiteTables
+from .base import Check
 from .finite_element import FINEST_GAP, FaceFE
 from .site import Site
 
@@ -36,6 +39,13 @@ class Face3DFE(FaceFE):
         "length, in perfectly plastic ground with an undisturbed water field. The low figure is the better of the "
         "kinematic field and the rotating block. It does not cover the lining or a blow-out."
     )
+
+    def remarks(self, tables: SiteTables, others: Collection[Check]) -> list[str]:
+        warning = (
+            "headings in kaolin collapsed at about 0.88 of this bound's stability number. If undrained clay holds the "
+            "face, allow for that by its strength_factor: see docs/validation.md"
+        )
+        return [warning] * any(layer.undrained_strength for layer in tables.layers)
 
     def bounds(self, site: Site, cores: int, **limits: tuple[int, int]) -> Bounds:
         floor = float(self.floor(site))

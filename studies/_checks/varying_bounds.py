@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from tunnelrisk.mechanisms import Bound, Bounds, HeldMesh
 
 STEP = 1e-4  # in sds
+SIZES = ("thickness", "cover", "diameter", "width", "height")
 CERTAIN = -3.0  # an index at which no finer mesh could change the answer
 COARSE = 1.0  # triangles this many scales across average away over a third of the variance
 
@@ -85,11 +86,13 @@ def varying_bounds(
     lead = survey(state, site.inputs, beta=beta, workers=workers)
     likeliest, *others = (Realisation(site, values) for values in lead.realisations)
     if lead.modes[0].beta > CERTAIN:
-        task = partial(packed, partial(refined, [each.within(likeliest.site) for each in others]), likeliest.site)
-        key = site.fingerprint("mesh", dict(likeliest.site.values), meshing.gap)
+        # At mean sizes: across a border a sliver may govern, and a mesh made for that would be coarse everywhere else.
+        sizes = {name: mean for name, mean in site.inputs.means.items() if site.entries[name].key in SIZES}
+        sample = site.at({**likeliest.site.values, **sizes})
+        task = partial(packed, partial(refined, [each.within(sample) for each in others]), sample)
+        key = site.fingerprint("mesh", dict(sample.values), meshing.gap)
         [found] = workers.map([task], name=f"{site.name} (mesh)", keys=[key])
-        gap, coarseness = found[:2]
-        mesh = mechanisms.HeldMesh.from_array(found[2:], likeliest.site.ground, likeliest.site.opening)
+        (gap, coarseness), mesh = found[:2], mechanisms.HeldMesh.from_array(found[2:], sample.ground, sample.opening)
         warnings += shortfall(gap, meshing.gap)
         if coarseness > COARSE:
             warnings.append(

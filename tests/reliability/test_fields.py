@@ -35,7 +35,7 @@ def soil(edges, scales, share=0.3):
 def test_sampled_fields_have_the_asked_marginals_and_correlations():
     # Every other cell is thin enough to stand for a point.
     across, down = (np.add.outer(places, [0, 1e-4]).ravel() for places in ([0.0, 5, 30], [0.0, 0.5, 2]))
-    sampled = soil((across, down), (20, 2)).sample(20_000)
+    sampled = soil((across, down), (20, 2)).sample(60_000)
     scores = sampled["c"][:, ::2, ::2].reshape(-1, 9)
     x, z = (part.ravel() for part in np.meshgrid(across[::2], down[::2], indexing="ij"))
     wanted = 0.3 + 0.7 * np.exp(-2 * np.abs(x - x[:, None]) / 20 - 2 * np.abs(z - z[:, None]) / 2)

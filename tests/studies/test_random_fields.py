@@ -161,10 +161,10 @@ def soundings(path, scale, spacing, seed, noise=0.05, holes=4, readings=60):
 
 
 def test_fit_recovers_a_vertical_scale_through_noise_with_an_honest_interval(tmp_path):
-    found = [soundings(tmp_path / "vane.csv", 1.5, 0.2, seed, noise=0.1) for seed in range(20)]
+    found = [soundings(tmp_path / "vane.csv", 1.5, 0.2, seed, noise=0.1) for seed in range(50)]
     scales = [each.vertical_scale for each in found]
     assert np.median([scale.value for scale in scales]) == pytest.approx(1.5, rel=0.2)
-    assert sum(scale.interval[0] < 1.5 < scale.interval[1] for scale in scales) >= 18
+    assert sum(scale.interval[0] < 1.5 < scale.interval[1] for scale in scales) >= 45
     assert "scale of fluctuation is" in found[0].verdict and "# variation" in found[0].toml
     assert tomllib.loads(found[0].summary())["layers"] and found[0].to_dict()["vertical_scale"]["readings"] == 240
 
