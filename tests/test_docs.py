@@ -47,6 +47,22 @@ def test_the_river_guide_ends_in_its_decision(cli):
     assert "with DAUB's factors" in solved.out and "no window" in scoured.out.splitlines()[1].lower()
 
 
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("guide", "expected"),
+    [("soft-clay", "is 225.0 to 266.0 kPa"), ("open-face", "It meets the target"), ("horseshoe", "119 kPa gives")],
+)
+def test_each_jobs_guide_ends_in_its_decision(cli, guide, expected):
+    lines = "".join(blocks(ROOT / f"docs/guides/{guide}.md", "sh")).splitlines()
+    *_, last = (cli(*shlex.split(line)[1:]) for line in lines)
+    assert expected in " ".join(last.out.split())
+
+
+def test_every_example_is_a_study_with_nothing_amiss():
+    doubts = {name: studies.load(path).warnings for name, path in studies.examples().items()}
+    assert len(doubts) > 10 and not any(doubts[name] for name in ("river", "soft-clay", "open-face", "horseshoe"))
+
+
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_python_examples_run_as_a_plain_script(python, page):
     script = "\n".join(blocks(ROOT / page, "python"))

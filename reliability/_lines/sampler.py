@@ -59,7 +59,9 @@ class Sampler:
     def run(self) -> None:
         model = self.model
         fewest = self._pilot + max(FEWEST, round(USUAL * min(USUAL_COV / model.cov, 1)))
-        while len(self._all) < fewest or not (self.is_precise or self.is_extreme):
+        while len(self._all) < fewest or not self.is_precise:
+            if self.is_extreme and len(self._all) >= min(fewest, self._pilot + PILOT):
+                break
             spent = model.left < 3 * BATCH or 4 * (len(self._all) + BATCH) * model.dimension > MOST_VALUES
             if spent and len(self._all) > self._pilot:
                 break

@@ -19,6 +19,7 @@ from .._sampling.rounds import binomial_interval
 from .estimate import prepare
 
 UNMEASURED = "the overlap with {} is too costly to measure, so the system's pf errs high"
+SLIGHT = 0.01  # of pf: an overlap that can be no more than this needs no warning
 
 
 @dataclass(frozen=True)
@@ -57,15 +58,16 @@ def any_failure(
     pf, low, high, warnings, alones = 0.0, 0.0, 0.0, set(), {}
     for place, (own, part) in enumerate(ordered):
         found, alone, least, most = Finding.of(part.estimate), 1.0, 1.0, 1.0
+        unmeasured = set()
         if place and found.pf and pf < 1 and (part.inputs.fields or not len(found.failures)):
-            warnings.add(UNMEASURED.format(own))
+            unmeasured.add(own)
             least = 0.0
         elif place and found.pf and pf < 1:
             z = _completed(rng, found.failures, part.inputs, inputs)
             survives = np.ones(len(z), bool)
             for name, earlier in ordered[:place]:
                 if (margins := _margins(earlier, z, inputs, workers)) is None:
-                    warnings.add(UNMEASURED.format(name))
+                    unmeasured.add(name)
                     least = 0.0
                 else:
                     survives &= ~(margins < 0)
@@ -73,6 +75,9 @@ def any_failure(
             fewest, most = binomial_interval(round(alone * independent), independent)
             least, most = min(least, fewest, alone), max(most, alone)
         alones[own] = alone
+        warnings |= {
+            UNMEASURED.format(name) for name in unmeasured if min(found.pf, pf) > SLIGHT * ordered[0][1].estimate.pf
+        }
         ends = found.interval or (found.pf, found.pf)
         pf, low, high = min(pf + alone * found.pf, 1.0), low + least * ends[0], high + most * ends[1]
     interval = (min(low, pf), min(high, 1.0)) if all(part.estimate.interval for part in parts.values()) else None

@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeVar
 
 from tunnelrisk import mechanisms
 from tunnelrisk.mechanisms import SolveError
-from tunnelrisk.reliability import Estimate, InputError, Inputs, LimitState, NoAnswer, Workers, estimate
+from tunnelrisk.reliability import Estimate, InputError, Inputs, LimitState, NoAnswer, Status, Workers, estimate
 
 from .._checks.base import AtMeans, Check
 from .._checks.site import RandomSite
@@ -17,6 +17,7 @@ from .._file.settings import Analysis
 from .._file.table import Fault
 
 Kind = TypeVar("Kind", bound=Check, covariant=True)
+OUT_OF_REACH = 1e-15  # of subset simulation, whose part is to look for a second mode
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,10 @@ class Case(Generic[Kind]):
     def estimate(self, state: LimitState, workers: Workers, *, seed_offset: int = 0) -> Estimate:
         """Of one of its limit states, by the study's settings."""
         options = self.settings.options | {"seed": self.settings.seed + seed_offset}
-        return estimate(state, self.inputs, method=self.settings.method, workers=workers, **options)
+        found = estimate(state, self.inputs, method=self.settings.method, workers=workers, **options)
+        if self.check.has_one_mode and found.status == Status.UNCONFIRMED and 0 < found.pf < OUT_OF_REACH:
+            return replace(found, status=Status.CONVERGED, warnings=())
+        return found
 
 
 def distinct(*groups: Any) -> tuple[str, ...]:

@@ -47,6 +47,7 @@ class Check(CheckTable, ABC):
 
     side: ClassVar[str | None] = None
     at_face: ClassVar[bool] = False
+    has_one_mode: ClassVar[bool] = False  # whether its margin is known to hide no second way of failing
     takes_fields: ClassVar[bool] = False
     # For the report: what it is called, how it is solved and after whom, and what it takes for granted.
     title: ClassVar[str]

@@ -19,6 +19,7 @@ WEIGHING = ("cover", "diameter", "height", "thickness", "unit_weight", "depth")
 
 class BlowOut(SupportCheck):
     is_upper_limit: ClassVar[bool] = True
+    has_one_mode: ClassVar[bool] = True
     title: ClassVar[str] = "Blow-out"
     method: ClassVar[str] = "The weight of the cover against the support's pressure, after DAUB (2016)."
     assumptions: ClassVar[str] = (

@@ -48,7 +48,7 @@ def shown(cell: Any, spec: str) -> str:
         return "" if math.isnan(cell) else "∞" if cell > 0 else "−∞"
     if spec == "p":
         return probability(cell)
-    return format(cell, spec)
+    return format(cell, ",.0f" if spec == ".4g" and 1e4 <= abs(cell) < 1e9 else spec)
 
 
 def probability(value: float) -> str:

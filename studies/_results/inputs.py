@@ -9,7 +9,7 @@ from typing import Any
 from .._analysis.problem import Problem
 from .._file.quantity import Entry, Quantity
 from .._file.sections import ONE_VALUE
-from .._output.table import Table, table
+from .._output.table import Table, shown, table
 
 SYMBOLS = {
     "cohesion": "c′", "friction_angle": "φ′", "undrained_strength": "su", "sigma_t": "σt", "sigma_ci": "σci",
@@ -19,6 +19,7 @@ WORDS = {
     "water.depth": "depth of the water table",
     "water.unit_weight": "unit weight of water",
     "loads.support_unit_weight": "unit weight of the support",
+    "trough.k": "width factor of the trough, k",
     "loads.support_error": "error in the support",
 }
 
@@ -78,8 +79,7 @@ def _strata(problem: Problem) -> Iterator[list[Any]]:
 
 
 def _marked(given: Quantity, unit: str = "") -> str:
-    value = f"{given.mean:,.0f}" if given.mean >= 1e4 else f"{given.mean:.4g}"
-    return value + ("°" if unit == "degrees" else f"\u00a0{unit}" * bool(unit)) + "*" * given.random
+    return shown(given.mean, ".4g") + ("°" if unit == "degrees" else f"\u00a0{unit}" * bool(unit)) + "*" * given.random
 
 
 def _settings(problem: Problem) -> Iterator[tuple[str, str]]:

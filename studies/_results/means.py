@@ -145,5 +145,8 @@ def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) ->
 def _titled(draw: Callable[[], Figure], where: str) -> Figure:
     """A drawing that cannot be taken for the design when it is copied out of the report."""
     figure = draw()
-    figure.suptitle(where.capitalize(), fontsize=10, fontweight="bold")
+    if (top := figure.axes[0]).name == "3d":
+        figure.suptitle(where.capitalize(), fontsize=10)
+    else:
+        top.set_title(f"{where.capitalize()}\n{top.get_title()}".strip(), fontsize=10)
     return figure

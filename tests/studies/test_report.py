@@ -1,5 +1,6 @@
 import base64
 import csv
+import datetime
 import json
 import os
 import re
@@ -19,6 +20,7 @@ from tunnelrisk import studies
 from tunnelrisk.reliability import Estimate, Status
 from tunnelrisk.studies._output import files
 from tunnelrisk.studies._results import charts
+from tunnelrisk.studies._results.base import summary_of
 
 TITLE = "<script>alert(1)</script> 隧道 [bold] $x_$"
 BROWSER = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
@@ -160,3 +162,61 @@ def test_charts_show_every_interval_whole():
     assert np.allclose(bars, [row[2:] for row in history], atol=0)
     assert convergence.get_ylim()[0] < 2e-8 and convergence.get_ylim()[1] > 5e-5
     assert intervals.get_xlim()[0] < 1e-7 and intervals.get_xlim()[1] > 4e-5
+
+
+PROJECT = {"name": "<b>Line 2</b>", "reference": "G-1", "revision": 3, "date": datetime.date(2026, 3, 2)}
+
+
+def report(command, changes, text=CLAY):
+    result = command(studies.load(tomllib.loads(text), changes), workers=studies.Workers(1))
+    return result, " ".join(Page(result.to_html()).text.split())
+
+
+def test_the_title_block_comes_first_and_a_saved_result_keeps_it(tmp_path):
+    result, text = report(studies.solve, {"project": PROJECT})
+    assert text.index("Project<b>Line 2</b>") < text.index("Date2026-03-02") < text.index(result.verdict)
+    (tmp_path / "solve.json").write_text(result.to_json())
+    assert "G-1" in studies.solve(tmp_path / "solve.json").to_html()
+
+
+@pytest.mark.parametrize(
+    ("command", "changes", "outcome"),
+    [
+        (studies.run, {"loads.support": 90}, "✗ Target missed"),
+        (studies.run, {"loads.support": 135}, "? Undecided"),  # a block cannot show that it is met
+        (studies.design, {"checks.lift.mechanism": "blow-out", "clay.undrained_strength.mean": 20}, "⊘ No window"),
+        (
+            studies.design,
+            {"checks.roof": {"mechanism": "section-fe", "gap": 0.5}, "clay.undrained_strength.mean": 70},
+            "✓ Target met",
+        ),
+    ],
+)
+def test_each_outcome_has_its_own_sign_and_words(command, changes, outcome):
+    result, text = report(command, changes | {"analysis.target_beta": 3})
+    assert text.index(outcome) < text.index(result.verdict)
+    assert not {"safe", "unsafe"} & {cell for table in summary_of(result).tables for row in table.rows for cell in row}
+
+
+def test_a_design_states_its_checks_and_strata_and_not_the_studys_own_support():
+    result, text = report(studies.design, {"checks.roof.mechanism": "wedge", "loads.support": 77.125})
+    body = text.partition("To reproduce")[0]
+    assert "su 40 kPa*" in body and "clay: undrained strength" in body and "clay.undrained" not in body
+    assert "DAUB, 2016" in body and "Safety factor on strength" in body and "77.1" not in body
+    assert f"at the axis{(18 * 11 - result.support) / 40:.1f}" in body  # the stability number
+
+
+def test_a_very_local_mechanism_is_magnified():
+    from tunnelrisk.mechanisms import Envelope, Ground, Layer, Opening, Water, drawing, face_fe
+
+    opening, titles = Opening.circle(11, 16), []
+    for water in (Water(-10), None):
+        ground = Ground([Layer(20, Envelope.mohr_coulomb(0, 34))], water)
+        titles.append([axes.get_title() for axes in drawing.collapse(ground, opening, face_fe(ground, opening)).axes])
+    assert ["Magnified" in each for each in titles] == [True, False]
+
+
+def test_an_unrelated_key_is_offered_no_likeness(cli):
+    Path("s.toml").write_text(CLAY.replace('name = "clay"', 'name = "clay"\nstiffness = 3'))
+    message = " ".join(cli("solve", "s.toml").err.split())
+    assert "choose from name" in message and "nearest" not in message

@@ -149,7 +149,7 @@ class DesignResult(DrawnResult):
         if self.window:
             figures["Window at the axis"] = f"{self.window[0]:.1f} to {self.window[1]:.1f} kPa"
         elif self.support is not None:
-            figures["Least support"] = f"{round(self.support, 1):g} kPa"
+            figures["Against collapse alone" if self.blow_out else "Least support"] = f"{round(self.support, 1):g} kPa"
         elif self.best and self.best.pf < 0.5:
             figures |= {"Best support": f"{self.best.support:g} kPa", "Best β": f"{self.best.beta:.2f}"}
         figures |= {"By the other bound": f"{self.support_low:g} kPa"} if self.support_low else {}
@@ -159,7 +159,7 @@ class DesignResult(DrawnResult):
 
     @property
     def _estimates(self) -> Mapping[str, Estimate]:
-        return self.estimates
+        return {**self.estimates, **{name: limit.estimate for name, limit in self.serviceability.items()}}
 
     def _support_of(self, name: str) -> float | None:
         return self.support
