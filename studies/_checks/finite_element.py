@@ -43,9 +43,9 @@ class FiniteElementCheck(SupportCheck):
 
     side: ClassVar[str | None] = "safe"
     method: ClassVar[str] = (
-        "Finite element limit analysis, after Makrodimopoulos and Martin (2006, 2007). A stress field that is in "
-        "equilibrium and within the strength gives a support that is enough, and a mechanism gives one that is "
-        "needed."
+        "The two theorems of limit analysis, by finite elements. A stress field that is in equilibrium and within the "
+        "strength gives a support that is enough, and a mechanism gives one that is needed. The manual's page on the "
+        "bounds gives the method, and that on validation compares them with published figures and centrifuge tests."
     )
     takes_fields: ClassVar[bool] = True
     seconds: ClassVar[float] = 5.0

@@ -29,7 +29,7 @@ class Settlement(Check):
     reads: ClassVar[tuple[str, ...]] = ("tunnel", "trough")
     tolerates: ClassVar[tuple[str, ...]] = ("layers", "water", "loads")
     title: ClassVar[str] = "Settlement"
-    method: ClassVar[str] = "A Gaussian trough (Peck, 1969), or one by stochastic medium theory (Litwiniszyn, 1957)."
+    method: ClassVar[str] = "A Gaussian trough, or one by stochastic medium theory after Huang, Zhou and Yang."
     assumptions: ClassVar[str] = "The trough is a greenfield one, and does not depend on the layers or the support."
 
     @model_validator(mode="after")
