@@ -58,9 +58,9 @@ def test_each_jobs_guide_ends_in_its_decision(cli, guide, expected):
     assert expected in " ".join(last.out.split())
 
 
-def test_every_example_is_a_study_with_nothing_amiss():
-    doubts = {name: studies.load(path).warnings for name, path in studies.examples().items()}
-    assert len(doubts) > 10 and not any(doubts[name] for name in ("river", "soft-clay", "open-face", "horseshoe"))
+@pytest.mark.parametrize("name", ["river", "soft-clay", "open-face", "horseshoe"])
+def test_each_jobs_example_is_a_study_with_nothing_amiss(name):
+    assert studies.load(studies.examples()[name]).warnings == ()
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

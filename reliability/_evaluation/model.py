@@ -143,9 +143,10 @@ class Model:
         if gradient := self.limit_state.gradient:
             found = np.array(self._run(_gradient, gradient, [row[None] for row in u], [1] * len(u), "gradient"))
             return found[:, 0], found[:, 1:]
-        (margins, slopes), variables = self.tangents(u), self.inputs.variables
-        by_value = (dict(zip(variables, row / [v.sd for v in variables.values()], strict=True)) for row in slopes)
-        return margins, np.array([self.inputs.standard_slopes(*pair) for pair in zip(u, by_value, strict=True)])
+        sloped = [self.slopes(row) for row in u]
+        least = [int(modes.argmin()) for modes, _ in sloped]
+        margins = [modes[k] for k, (modes, _) in zip(least, sloped, strict=True)]
+        return np.array(margins), np.array([slopes[:, k] for k, (_, slopes) in zip(least, sloped, strict=True)])
 
     def refuse_any(self, failed: Array) -> None:
         """Refuse if there is any row at which the solver failed."""

@@ -34,8 +34,6 @@ class Sampler:
     """To be precise at the margin's limit or, given `beta`, at the capacity that has that index."""
 
     def __init__(self, model: Model, beta: float | None) -> None:
-        if not (model.limit_state.gradient or model.limit_state.nearby):
-            raise NoAnswer("line sampling follows gradients, and this solver gives none: use auto")
         self.model, self.beta, self.search = model, beta, Search(model, beta)
         if not self.search.free.any():
             raise NoAnswer("every random input moves a border, so no line can be drawn: use auto")

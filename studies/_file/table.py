@@ -29,9 +29,11 @@ def nearest(word: str, valid: Collection[str]) -> str:
     if not valid:
         return "remove it"
     listed = ", ".join(list(valid)[:MOST_LISTED]) + " and others" * (len(valid) > MOST_LISTED)
-    if not (closest := difflib.get_close_matches(word, valid, n=1, cutoff=ALIKE)):
+    spellings = {name.rpartition(".")[2]: name for name in reversed(list(valid))} | {name: name for name in valid}
+    if not (closest := difflib.get_close_matches(word, spellings, n=1, cutoff=ALIKE)):
         return f"choose from {listed}"
-    return f"the nearest valid one is '{closest[0]}'" + f" (valid here: {listed})" * (1 < len(valid) <= MOST_LISTED)
+    others = f" (valid here: {listed})" * (1 < len(valid) <= MOST_LISTED)
+    return f"the nearest valid one is '{spellings[closest[0]]}'{others}"
 
 
 def choice(value: Any, valid: Collection[str], what: str) -> str:

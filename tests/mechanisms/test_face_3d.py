@@ -235,4 +235,5 @@ def test_the_picture_shows_the_block_and_what_it_needs(seed):
     block = face_3d_block(ground, opening)
     view, section = rotation(ground, opening, block).axes
     assert np.isfinite(block.surface).all() and view.name == "3d"
-    assert f"{block.required_support:.1f} kPa" in section.get_title()
+    needs = f"at least {block.required_support:.1f} kPa" if block.required_support > 0 else "needs no support"
+    assert needs in section.get_title()

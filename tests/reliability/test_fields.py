@@ -143,5 +143,3 @@ def test_lines_take_plain_inputs_and_a_solver_with_nearby():
     inputs, sd = Inputs(SOIL, PAIRS), np.sqrt(np.log(1.16))
     found = estimate(LimitState(margin, nearby=margin), inputs, method="lines")
     assert found.beta == pytest.approx((np.log(10 / 3) - sd**2 / 2) / sd, abs=0.01)
-    with pytest.raises(NoAnswer, match="gives none"):
-        estimate(margin, inputs, method="lines")

@@ -217,6 +217,6 @@ def test_a_very_local_mechanism_is_magnified():
 
 
 def test_an_unrelated_key_is_offered_no_likeness(cli):
-    Path("s.toml").write_text(CLAY.replace('name = "clay"', 'name = "clay"\nstiffness = 3'))
+    Path("s.toml").write_text(CLAY.replace('name = "clay"', 'name = "clay"\npermeability = 3'))
     message = " ".join(cli("solve", "s.toml").err.split())
     assert "choose from name" in message and "nearest" not in message
