@@ -1,4 +1,4 @@
-"""The rotating block: its speed, and and on ordinary ground its error and how FORM fares. Times are CPU times."""
+"""The rotating block: its speed, and on ordinary ground its error and how FORM fares. Times are CPU times."""
 
 import math
 import time

@@ -15,8 +15,8 @@ NORMAL = {"distribution": "normal", "mean": 0, "sd": 1}
 SAMPLED = {"method": "monte-carlo", "max_evaluations": 20_000, "cov": 1e-3}
 
 
-def layers(count):
-    stack = [Layer(18, Envelope.mohr_coulomb(np.tile(COHESIONS, 10) + k % 3, 30), 30 / count) for k in range(count)]
+def layers(count, m=1.0):
+    stack = [Layer(18, Envelope.power_law(np.tile(COHESIONS, 10) + k % 3, 17, m), 30 / count) for k in range(count)]
     return lambda: roof(Ground(stack), Opening.circle(10, 20))
 
 
@@ -60,6 +60,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         for what, make, size in (
             ("layers", layers, 4),
+            ("curved layers", lambda n: layers(n, 1.5), 4),
             ("face blocks", blocks, 9),
             ("variables", lambda n: formula(n, n), 20),
             ("formula terms", lambda n: formula(3, n), 200),

@@ -47,6 +47,11 @@ class Copula:
         return np.where(np.abs(root) > 1e-13, root, 0.0)
 
     @cached_property
+    def terms(self) -> list[list[tuple[int, float]]]:
+        """The places and values in each row of the root that are not zero."""
+        return [[(j, row[j]) for j in np.flatnonzero(row).tolist()] for row in self.root]
+
+    @cached_property
     def inverse_root(self) -> Array:
         return np.asarray(np.linalg.pinv(self.root), float)
 
@@ -119,15 +124,15 @@ class Inputs:
 
     def from_standard(self, u: Array) -> dict[str, Array]:
         """The values of every input at each row of independent standard normal coordinates."""
-        values = {name: np.broadcast_to(mean, len(u)) for name, mean in self.means.items()}
-        local = {}
+        means = np.broadcast_to([*self.means.values()], (len(u), len(self.means)))
+        values, local = dict(zip(self.means, means.T, strict=True)), {}
         for field, root, columns in self._spans:
             own = u[:, columns].reshape(len(u), len(root), -1)
             for name, row in zip(field.inputs, root, strict=True):
                 local[name] = expanded(field, np.einsum("nim,i->nm", own, row))
-        for row, (name, variable) in zip(self.common.root, self.variables.items(), strict=True):
+        for terms, (name, variable) in zip(self.common.terms, self.variables.items(), strict=True):
             # A matrix product would round differently for different numbers of rows.
-            score = sum((row[j] * u[:, j] for j in np.flatnonzero(row)), np.zeros(len(u)))
+            score = sum((weight * u[:, j] for j, weight in terms), np.zeros(len(u)))
             values[name] = (local[name].T + score).T if name in local else variable.from_normal(score)
         return values
 

@@ -112,12 +112,12 @@ class FiniteElementCheck(SupportCheck):
         support += site.support_error
         target = support / site.own.get("model_factor", 1.0) if support > 0 else support
         rough = self.rough(site)
-        factor = mechanisms.safety_factor(
-            lambda factor: rough.solve(ground.weakened(factor), opening, static=False).demand,
-            target,
-            tolerance=5e-3,
-            largest=LARGEST_FACTOR,
-        )
+
+        def least(factor: float) -> float:
+            weaker = site.weakened(factor)
+            return max(rough.solve(weaker.ground, opening, static=False).demand, float(self.floor(weaker)))
+
+        factor = mechanisms.safety_factor(least, target, tolerance=5e-3, largest=LARGEST_FACTOR)
         bound = self.bounds(site.weakened(factor), cores).static
         here, holds, fails = math.log(factor), -math.inf, math.inf
         for _ in range(MOST_FACTOR_STEPS):  # Newton's method, kept within what is known to hold and to fail

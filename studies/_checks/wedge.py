@@ -37,10 +37,10 @@ class Wedge(SupportCheck):
     at_face: ClassVar[bool] = True
     ignores: ClassVar[tuple[str, ...]] = ("support_unit_weight",)  # a rigid face feels only the mean pressure
     title: ClassVar[str] = "Sliding wedge"
-    method: ClassVar[str] = "Limit equilibrium, by a search for the dip that needs most support."
+    method: ClassVar[str] = "Limit equilibrium (DAUB, 2016), by a search for the dip that needs most support."
     assumptions: ClassVar[str] = (
-        "A wedge slides into a rectangular face under a prism of ground, by limit equilibrium (DAUB, 2016), with the "
-        "mean strength over the face. It is on neither side of the true collapse."
+        "A wedge slides into a rectangular face under a prism of ground, with the mean strength over the face. It may "
+        "err on either side."
     )
 
     def is_bounded(self, others: Collection[Check]) -> bool:
@@ -52,9 +52,7 @@ class Wedge(SupportCheck):
         ]
         curved = ["a curved envelope counts by its chord, from no stress to the effective overburden"]
         has_curve = any(layer.envelope not in ("mohr_coulomb", "undrained") for layer in tables.layers)
-        bounded = [
-            "it counts in the system, and in clay may ask more than the safe-side bound: if so, you may remove it"
-        ]
+        bounded = ["it counts in the system, and may ask more than the safe-side bound: if so, you may remove it"]
         return (bounded if self.is_bounded(others) else unbounded) + curved * has_curve
 
     def solvers(self, site: RandomSite, workers: Workers, beta: float | None = None) -> list[Solver]:

@@ -44,10 +44,14 @@ class Outcome(Enum):
 
 @dataclass(frozen=True)
 class Headline:
-    """What a report's first page says beside the verdict. `figures` are by their labels."""
+    """What a report's first page says beside the verdict. `figures` are by their labels.
+
+    `picture` names the main one, where that is not the first.
+    """
 
     outcome: Outcome | None = None
     figures: Mapping[str, str] = field(default_factory=dict)
+    picture: str | None = None
 
 
 @dataclass(frozen=True)
@@ -77,4 +81,5 @@ class Page:
     charts: Sequence[Picture]
     texts: Mapping[str, str]
     statements: Sequence[Statement]
+    workings: Sequence[Table]
     record: Record

@@ -13,6 +13,7 @@ from .page import Page
 from .picture import Picture
 
 LONGEST_TABLE = 400
+UNSET: tuple[object, ...] = (None, [], {})
 
 
 def html(page: Page) -> str:
@@ -20,7 +21,8 @@ def html(page: Page) -> str:
         Path(__file__).with_name("report.html").read_text(encoding="utf-8")
     )
     summary, record = page.summary, page.record
-    drawings, charts = _embedded(page.drawings), _embedded(page.charts)
+    pictures = _embedded(sorted([*page.drawings, *page.charts], key=lambda each: each.name != page.headline.picture))
+    options = {key: given for key, given in record.options.items() if given is not False and given not in UNSET}
     return template.render(
         summary=summary,
         record=record,
@@ -30,10 +32,11 @@ def html(page: Page) -> str:
         inputs=page.inputs,
         tables=[table for table in summary.tables if table.in_terminal],
         appendix=[table for table in summary.tables if not table.in_terminal],
-        main=[*drawings, *charts][:1],
-        others=[*drawings, *charts][1:],
+        main=pictures[:1],
+        others=pictures[1:],
         statements=page.statements,
-        options=json.dumps(record.options, ensure_ascii=False) if any(record.options.values()) else "",
+        workings=page.workings,
+        options=json.dumps(options, ensure_ascii=False) if options else "",
         studies=[json.dumps(data, ensure_ascii=False) for data in record.studies],
         texts=page.texts,
         longest=LONGEST_TABLE,

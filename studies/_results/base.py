@@ -68,6 +68,10 @@ class Result(ABC):
         """Other text files to save, which the report also shows."""
         return {}
 
+    def _workings(self) -> list[Table]:
+        """Tables that the report gives with the checks' methods."""
+        return []
+
     def _inputs(self) -> list[Table]:
         """Tables for the report alone."""
         return input_tables(self._problem, designed=self._name in ("design", "calibrate")) if self._problems else []
@@ -107,6 +111,7 @@ class Result(ABC):
             self._charts(),
             self._texts(),
             self._statements(),
+            filled(self._workings()),
             self._record,
         )
 

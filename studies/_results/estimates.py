@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from tunnelrisk.reliability import Estimate, SystemEstimate
+from tunnelrisk.reliability import Estimate, SystemEstimate, beta_from_pf
 
 from .._analysis.problem import Problem
 from .._output.table import Table, probability, table
@@ -36,3 +36,13 @@ def figure(found: Estimate | SystemEstimate) -> str:
     if found.pf == 1 and found.interval and found.interval[0] < 1:
         return f"above {probability(found.interval[0])}"
     return f"{probability(found.pf)} (β = {found.beta:.2f})" if 0 < found.pf < 1 else f"{found.pf:g}"
+
+
+def cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
+    """pf and β, or the limits that are all that is known of them."""
+    low, high = found.interval or (found.pf, found.pf)
+    if found.pf == 0 < high < 1:
+        return f"< {probability(high)}", f"> {beta_from_pf(high):.1f}"
+    if found.pf == 1 > low > 0:
+        return f"> {probability(low)}", f"< {beta_from_pf(low):.1f}"
+    return found.pf, found.beta

@@ -89,4 +89,5 @@ def _settings(problem: Problem) -> Iterator[tuple[str, str]]:
         for key, value in given or ():
             is_used = key != "reference_period" or isinstance(document.analysis.target_beta, str)
             if isinstance(value, str | int | float) and is_used:
-                yield f"{prefix}.{key}", f"{value:,.12g}" if isinstance(value, float) else str(value)
+                text = f"{value:,.12g}" if isinstance(value, float) else str(value)
+                yield f"{prefix}.{key}", text.upper() if key == "target_beta" else text

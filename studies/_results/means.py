@@ -24,6 +24,8 @@ from .statements import statement
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+AT_MEANS = "at mean values"
+
 
 def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     collapse = [
@@ -95,6 +97,10 @@ class DrawnResult(Result):
         """That which a check's estimate is for."""
         return self._problem.cases[name].site.mean.support
 
+    def _factor_of(self, name: str) -> float | None:
+        """Its safety factor under that support, where the command has already found it."""
+        return None
+
     @cached_property
     def _at_means(self) -> dict[str, AtMeans]:
         """Each check of the first study that has an answer there."""
@@ -105,7 +111,7 @@ class DrawnResult(Result):
         return found
 
     def _statements(self) -> list[Statement]:
-        solved = {name: each.solved for name, each in self._at_means.items()}
+        solved = {n: replace(each.solved, safety_factor=self._factor_of(n)) for n, each in self._at_means.items()}
         return [
             statement(case, solved.get(name), self._estimates.get(name), self._support_of(name), self._cores)
             for name, case in self._problem.cases.items()
@@ -134,7 +140,7 @@ class DrawnResult(Result):
 
 
 def mechanism_at_means(case: Case, slug: str, found: AtMeans | None) -> list[Picture]:
-    return [_mechanism(case, slug, "at mean values", found.draw)] if found and found.draw else []
+    return [_mechanism(case, slug, AT_MEANS, found.draw)] if found and found.draw else []
 
 
 def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) -> Picture:
@@ -143,10 +149,12 @@ def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) ->
 
 
 def _titled(draw: Callable[[], Figure], where: str) -> Figure:
-    """A drawing that cannot be taken for the design when it is copied out of the report."""
+    """A drawing that cannot be taken for the design when it is copied out of the report.
+
+    At a failure it states no need: that is the support itself, and a fresh mesh may find a little less.
+    """
     figure = draw()
-    if (top := figure.axes[0]).name == "3d":
-        figure.suptitle(where.capitalize(), fontsize=10)
-    else:
-        top.set_title(f"{where.capitalize()}\n{top.get_title()}".strip(), fontsize=10)
+    section = next((axes for axes in figure.axes if axes.name != "3d"), figure.axes[0])
+    need = section.get_title() if where == AT_MEANS else ""
+    section.set_title(f"{where.capitalize()}\n{need}".strip(), fontsize=10)
     return figure

@@ -30,6 +30,9 @@ def statement(
     check, figures = case.check, {"Probability of failure": figure(estimate)} if estimate else {}
     if solved and solved.required_support is not None:
         figures |= _of_collapse(case, solved, support, cores)
+    if solved and (greatest := solved.details.get("greatest_support")) is not None:
+        figures["Greatest support at mean values"] = f"{greatest:.1f} kPa"
+        figures["The same, with DAUB's factor"] = f"{solved.details['daub_greatest_support']:.1f} kPa"
     ground = (FIELDS if case.inputs.fields else ONE_VALUE) * ("layers" in check.reads)
     return Statement(case.name, check.title, check.method, f"{check.assumptions} {ground}".strip(), figures)
 

@@ -220,3 +220,21 @@ def test_an_unrelated_key_is_offered_no_likeness(cli):
     Path("s.toml").write_text(CLAY.replace('name = "clay"', 'name = "clay"\npermeability = 3'))
     message = " ".join(cli("solve", "s.toml").err.split())
     assert "choose from name" in message and "nearest" not in message
+
+
+def test_where_there_is_no_window_the_crossing_curves_come_first():
+    _, text = report(studies.design, {"checks.lift.mechanism": "blow-out", "clay.undrained_strength.mean": 20})
+    assert text.index("of blow-out against support") < text.index("Results") < text.index("Roof block, at mean")
+    assert f"Greatest support at mean values{18 * 8:.1f} kPa" in text
+
+
+def test_a_failure_is_never_titled_as_standing():
+    result, _ = report(studies.run, {"loads.support": 0, "clay.undrained_strength.mean": 150})
+    assert result._page.drawings[0].draw().axes[0].get_title() == "At the likeliest failure"
+
+
+def test_a_drive_lists_the_inputs_of_each_station(tmp_path):
+    (stations := tmp_path / "drive.csv").write_text("chainage,cover\n100,7.25\n200,9.75\n")
+    result = studies.along(studies.solve, tomllib.loads(CLAY), stations, workers=studies.Workers(1))
+    inputs = "".join(Page(result.to_html()).text.partition("The inputs, as understood")[2].split())
+    assert "cover(m)1007.252009.75" in inputs

@@ -150,7 +150,16 @@ class AlongResult(Result):
         pressures = ("low bound", "least", "greatest", "least at crown", "greatest at crown", "support")
         columns = {"chainage (m)": ".10g"} | {f"{name} (kPa)": ".1f" for name in pressures}
         columns |= {"pf": "p", "β": ".2f", "β by the low bound": ".2f", "note": ""}
-        return [table("stations", "Each station, with supports at the axis", columns, rows)]
+        fresh = " (β is a fresh estimate, good to about 0.1)" * (self.question == "design")
+        return [table("stations", f"Each station, with supports at the axis{fresh}", columns, rows)]
+
+    def _inputs(self) -> list[Table]:
+        keys, entries = dict.fromkeys(key for row in self.stations for key in row["values"]), self._problem.entries
+        units = {key: f" ({unit})" for key in keys if key in entries and (unit := entries[key].quantity.unit)}
+        columns = {"chainage (m)": ".10g"} | {self._words.get(key, key) + units.get(key, ""): ".6g" for key in keys}
+        rows = [[row["chainage"], *map(row["values"].get, keys)] for row in self.stations]
+        title = "At each station, in place of the values or means below"
+        return [table("along", title, columns, rows if keys else []), *super()._inputs()]
 
     def _drawings(self) -> list[Picture]:
         def column(key: str) -> Array:

@@ -57,7 +57,7 @@ def section_at(station: Station, problem: Problem) -> Section:
 def long_section(sections: Sequence[Section], layers: Sequence[str], lines: Lines) -> Figure:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 7 if sections else 3.6), layout="constrained")
+    figure = Figure(figsize=(8, 5.8 if sections else 3.2), layout="constrained")
     *above, below = figure.subplots(1 + bool(sections), 1, sharex=True, squeeze=False)[:, 0]
     for axes in above:
         _ground(axes, sorted(sections, key=lambda section: section.chainage), layers)

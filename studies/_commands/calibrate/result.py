@@ -214,6 +214,9 @@ class CalibrateResult(DrawnResult):
     def _support_of(self, name: str) -> float | None:
         return max(self.checks[name].exact.support, 0.0) if name in self.checks else None
 
+    def _factor_of(self, name: str) -> float | None:
+        return self.checks[name].safety_factor if name in self.checks else None
+
     def _statements(self) -> list[Statement]:
         return Result._statements(self) if self.achieved else super()._statements()
 

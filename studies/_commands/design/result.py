@@ -17,7 +17,7 @@ from ..._output.page import Headline, Outcome
 from ..._output.picture import Picture
 from ..._output.table import ERRS, ONE_VALUE, SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
-from ..._results.estimates import as_dict, design_point_table, figure
+from ..._results.estimates import as_dict, cells, design_point_table, figure
 from ..._results.means import DrawnResult
 from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 from . import charts
@@ -155,7 +155,7 @@ class DesignResult(DrawnResult):
         figures |= {"By the other bound": f"{self.support_low:g} kPa"} if self.support_low else {}
         figures["Target β"] = f"{self.target:g}"
         figures |= {"β by a fresh estimate": f"{self.beta:.2f}"} if self.beta and math.isfinite(self.beta) else {}
-        return Headline(self._outcome, figures)
+        return Headline(self._outcome, figures, "fragility" if self.best else None)
 
     @property
     def _estimates(self) -> Mapping[str, Estimate]:
@@ -181,11 +181,11 @@ class DesignResult(DrawnResult):
         lifted = self._problem.lifted
         limits = {name: "greatest" if name in lifted else "least" for name in self.checks if lifted}
         rows = [
-            (name, *_row(check, limits.get(name), self.estimates[name].pf if self.estimates else None))
+            (name, *_row(check, limits.get(name), cells(self.estimates[name])[0] if self.estimates else None))
             for name, check in self.checks.items()
         ]
         if len(rows) > 1 and self.confirmed and self.interval:
-            figures = self.support, *self.interval, self.support_low, self.confirmed.pf
+            figures = self.support, *self.interval, self.support_low, cells(self.confirmed)[0]
             rows.append(
                 (system_label(self._problem), "least" if lifted else None, ERRS[self._problem.side], *figures, None)
             )
@@ -273,6 +273,6 @@ class DesignResult(DrawnResult):
         }
 
 
-def _row(check: CheckDesign, limit: str | None, pf: float | None) -> tuple[Any, ...]:
+def _row(check: CheckDesign, limit: str | None, pf: float | str | None) -> tuple[Any, ...]:
     support, ends = "none will do" if check.support is None else check.support, check.interval or (None, None)
     return limit, ERRS[check.side], support, *ends, check.support_low, pf, check.evaluations

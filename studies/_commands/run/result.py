@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate, beta_from_pf, pf_from_beta
+from tunnelrisk.reliability import Estimate, SobolIndex, Status, SystemEstimate, pf_from_beta
 
 from ..._checks.base import Check
 from ..._output.page import Headline, Outcome
 from ..._output.picture import Picture
-from ..._output.table import ERRS, ONE_VALUE, Table, probability, shown, table
+from ..._output.table import ERRS, ONE_VALUE, Table, shown, table
 from ..._results.charts import of_estimates
-from ..._results.estimates import as_dict, design_point_table, figure
+from ..._results.estimates import as_dict, cells, design_point_table, figure
 from ..._results.means import DrawnResult, solved_tables
 from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 
@@ -105,9 +105,9 @@ class RunResult(DrawnResult):
     def _headline(self) -> Headline:
         if not (self.system and self._problem.inputs.dimension):
             return Headline()
-        pf, beta = _cells(self.system)
+        pf, beta = cells(self.system)
         figures = {f"Probability of {self._event}": shown(pf, "p"), "Reliability index, β": shown(beta, ".2f")}
-        figures |= {"β by the other bound": shown(_cells(self.system_low)[1], ".2f")} if self.system_low else {}
+        figures |= {"β by the other bound": shown(cells(self.system_low)[1], ".2f")} if self.system_low else {}
         figures |= {"Target": f"{target:g}"} if (target := self._problem.settings.target) else {}
         figures |= {"Support": f"{self._support:g} kPa"} if self._support is not None else {}
         return Headline(self._judged(self.system, target)[0] if target else None, figures)
@@ -128,17 +128,17 @@ class RunResult(DrawnResult):
     def _tables(self) -> list[Table]:
         columns = {"check": "", "pf errs": "", "pf": "p", "β": ".2f", "95% from": "p", "to": "p"}
         rows: list[tuple[Any, ...]] = [
-            (name, side, *_cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
+            (name, side, *cells(found), *(found.interval or (None, None)), found.evaluations, str(found.status))
             for name, side, found in self._labelled()
         ]
         shares = self.system.shares if self.system and len(self.system.shares) > 1 else {}
         if self.system and shares:
             ends = self.system.interval or (None, None)
-            rows.append((system_label(self._problem), ERRS[self._side], *_cells(self.system), *ends, None, None))
+            rows.append((system_label(self._problem), ERRS[self._side], *cells(self.system), *ends, None, None))
         for name, side, found in self.one_value._labelled() if self.one_value else ():
             if self._problem.cases[name].inputs.fields:
                 ends = found.interval or (None, None)
-                rows.append((f"{name}, {ONE_VALUE}", side, *_cells(found), *ends, found.evaluations, str(found.status)))
+                rows.append((f"{name}, {ONE_VALUE}", side, *cells(found), *ends, found.evaluations, str(found.status)))
         methods = [(name, side, found.method, " ".join(found.steps) or None) for name, side, found in self._labelled()]
         variances = [
             (check, name, index.first, *index.first_interval, index.total, *index.total_interval)
@@ -165,8 +165,8 @@ class RunResult(DrawnResult):
             table("methods", "How it was found", {"check": "", "pf errs": "", "method": "", "steps": ""}, methods),
         ]
 
-    def _inputs(self) -> list[Table]:
-        return [*super()._inputs(), *solved_tables({name: each.solved for name, each in self._at_means.items()})]
+    def _workings(self) -> list[Table]:
+        return solved_tables({name: each.solved for name, each in self._at_means.items()})
 
     def _charts(self) -> list[Picture]:
         labelled = {f"{name} (errs {side})" if side else name: found for name, side, found in self._labelled()}
@@ -201,13 +201,3 @@ class RunResult(DrawnResult):
             "blow_out": self._blow_out,
             "squeezing": squeezing(self._problem, self._support),
         }
-
-
-def _cells(found: Estimate | SystemEstimate) -> tuple[float | str, float | str]:
-    """pf and β, or the limits that are all that is known of them."""
-    low, high = found.interval or (found.pf, found.pf)
-    if found.pf == 0 < high < 1:
-        return f"< {probability(high)}", f"> {beta_from_pf(high):.1f}"
-    if found.pf == 1 > low > 0:
-        return f"> {probability(low)}", f"< {beta_from_pf(low):.1f}"
-    return found.pf, found.beta
