@@ -1,5 +1,9 @@
 """Study files that several tests use."""
 
+import numpy as np
+
+from tunnelrisk import studies
+
 # Quadrature over both inputs gives pf = 0.01613, and a support of 42.81 kPa for β = 3.8.
 CIRCLE = """
 [tunnel]
@@ -55,3 +59,15 @@ def coarsen(patch):
     patch.setattr(meshing, "RINGS", (0.7,))
     patch.setattr(meshing, "WIDENING", 5.0)
     patch.setattr(meshing, "FAR_GRADING", 3.0)
+
+
+def soundings(path, scale, spacing, seed, noise=0.05, holes=4, readings=60):
+    """The fit to made-up vane tests with a known vertical scale."""
+    rng, depths = np.random.default_rng(seed), 2 + spacing * np.arange(readings)
+    root = np.linalg.cholesky(np.exp(-2 * np.abs(depths - depths[:, None]) / scale))
+    lines = ["borehole,depth (m),su (kPa)"]
+    for hole in range(holes):
+        strengths = 50 * np.exp(0.25 * root @ rng.standard_normal(readings) + noise * rng.standard_normal(readings))
+        lines += [f"BH{hole},{depth:.2f},{su:.2f}" for depth, su in zip(depths, strengths, strict=True)]
+    path.write_text("\n".join(lines))
+    return studies.fit(path)

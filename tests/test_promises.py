@@ -7,12 +7,14 @@ import inspect
 import json
 import shutil
 import sqlite3
+import tempfile
 import textwrap
 from contextlib import closing
 from pathlib import Path
 
 import pytest
 import typer
+from samples import soundings
 
 from tunnelrisk import studies
 from tunnelrisk.reliability import Inputs, LimitState, Variable, Workers, estimate
@@ -109,6 +111,9 @@ def json_keys():
         studies.fit(SAVED / "shear-box.csv"),
         studies.reproduce(["deep-roof"], workers=alone),
     ]
+    results += [dataclasses.replace(each, one_value=each) for each in results if hasattr(each, "one_value")]
+    with tempfile.TemporaryDirectory() as folder:
+        results += [soundings(vanes := Path(folder) / "vanes.csv", 1.5, 0.2, 1), studies.fit(vanes, trend=True, top=2)]
     for result in results:
         found = {key: None if key in ("study", "studies") else value for key, value in result.to_dict().items()}
         yield from keys(found["command"], found)

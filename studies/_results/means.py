@@ -24,8 +24,6 @@ from .statements import statement
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-AT_MEANS = "at mean values"
-
 
 def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
     collapse = [
@@ -140,7 +138,7 @@ class DrawnResult(Result):
 
 
 def mechanism_at_means(case: Case, slug: str, found: AtMeans | None) -> list[Picture]:
-    return [_mechanism(case, slug, AT_MEANS, found.draw)] if found and found.draw else []
+    return [_mechanism(case, slug, "at mean values", found.draw)] if found and found.draw else []
 
 
 def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) -> Picture:
@@ -149,12 +147,7 @@ def _mechanism(case: Case, slug: str, where: str, draw: Callable[[], Figure]) ->
 
 
 def _titled(draw: Callable[[], Figure], where: str) -> Figure:
-    """A drawing that cannot be taken for the design when it is copied out of the report.
-
-    At a failure it states no need: that is the support itself, and a fresh mesh may find a little less.
-    """
+    """Its title says where it is, and leaves the need to the tables, which count model factors and every mechanism."""
     figure = draw()
-    section = next((axes for axes in figure.axes if axes.name != "3d"), figure.axes[0])
-    need = section.get_title() if where == AT_MEANS else ""
-    section.set_title(f"{where.capitalize()}\n{need}".strip(), fontsize=10)
+    next((axes for axes in figure.axes if axes.name != "3d"), figure.axes[0]).set_title(where.capitalize(), fontsize=10)
     return figure

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from samples import soundings
 from scipy import stats
 
 from tunnelrisk import studies
@@ -147,17 +148,6 @@ def test_a_design_in_a_field_agrees_with_independent_bounds():
     """Line sampling by another program, on 1,400 triangles, gave 134 and 147 kPa, and 213 to 216 with one value."""
     found = studies.design(study({"checks.ground.gap": None, "analysis": None}))
     assert 130 <= found.support_low < found.support <= 151 and 213 <= found.one_value.support <= 222
-
-
-def soundings(path, scale, spacing, seed, noise=0.05, holes=4, readings=60):
-    rng, depths = np.random.default_rng(seed), 2 + spacing * np.arange(readings)
-    root = np.linalg.cholesky(np.exp(-2 * np.abs(depths - depths[:, None]) / scale))
-    lines = ["borehole,depth (m),su (kPa)"]
-    for hole in range(holes):
-        strengths = 50 * np.exp(0.25 * root @ rng.standard_normal(readings) + noise * rng.standard_normal(readings))
-        lines += [f"BH{hole},{depth:.2f},{su:.2f}" for depth, su in zip(depths, strengths, strict=True)]
-    path.write_text("\n".join(lines))
-    return studies.fit(path)
 
 
 def test_fit_recovers_a_vertical_scale_through_noise_with_an_honest_interval(tmp_path):
