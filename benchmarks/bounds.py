@@ -61,7 +61,7 @@ def against_clarabel():
 
 def main_example(path):
     """The least time of two whole processes, after one that compiles; and the section's two indices."""
-    command = [sys.executable, "-c", "from tunnelrisk.studies.cli import main; main()", "run", "--json"]
+    command = [sys.executable, "-P", "-c", "from tunnelrisk.studies.cli import main; main()", "run", "--json"]
 
     def run():
         environment = os.environ | ({"PYTHONPATH": str(path)} if path else {})

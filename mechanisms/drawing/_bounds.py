@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 FULL_SPEED = 1.5  # times the mean speed of the ground that moves: the few fastest nodes sit at corners
 MOVING = 0.05  # of the full speed
 LOCAL = 0.25  # of the opening's height: a smaller mechanism is magnified
+CLOSEST = 0.08  # likewise, the least reach of that view, which then still shows where it is
 ARROWS = 28  # across a picture
 PIXELS = 150  # likewise, of a field
 WIDEST_RATIO = 2.5  # of a strength to its mean, on the scale of colours
@@ -63,7 +64,7 @@ def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
     motion, height = _Motion.of(bounds), float(opening.height)
     (reach, bottom), fastest = motion.extent(opening), motion.nodes[motion.speeds > motion.speeds.max() / 2]
     centre = np.median(fastest, axis=0)
-    size = max(2.5 * float(np.quantile(np.abs(fastest - centre), 0.9)), height / 200)
+    size = max(2.5 * float(np.quantile(np.abs(fastest - centre), 0.9)), CLOSEST * height)
     is_local = size < LOCAL * height
     figure = Drawing(figsize=(10 if is_local else 7, 5.6), layout="constrained")
     whole, *close = figure.subplots(1, 1 + is_local, squeeze=False, width_ratios=[1.3, 1][: 1 + is_local])[0]
@@ -71,6 +72,7 @@ def collapse(ground: Ground, opening: Opening, bounds: Bounds) -> Figure:
     for axes in close:
         draw_ground(axes, ground, -reach, reach, bottom, named=False)
         axes.set(xlim=centre[0] + [-size, size], ylim=centre[1] + [size, -size], ylabel="")
+        axes.spines[:].set_zorder(7)
         axes.set_title("Magnified", fontsize=10)
         whole.plot(*centre, "o", ms=22, mfc="none", mec=BLOCK, mew=1.8, zorder=7)
     for axes in (whole, *close):

@@ -70,7 +70,7 @@ class Narrowing:
         return max(MARGIN * min(abs(truth - self._target) / max(abs(truth - end), 1e-9), 1), 1e-9)
 
     def _advice(self, name: str, gap: float, share: float) -> str:
-        text = f"{name}: the bounds lie on both sides of the target"
+        text = f"{name}: the bounds, with their intervals, lie on both sides of the target"
         if name in self._free:
             return f"{text}, and the finest mesh cannot part them: take it as not met"
         if gap * share < FINEST_GAP:

@@ -76,7 +76,7 @@ def solved_tables(checks: Mapping[str, Solved]) -> list[Table]:
         table("wedges", "The wedge at mean values", {"check": ""} | parts, wedges),
         table("blow-out", "Blow-out at mean values", {"check": ""} | limits, lifts),
         table("blocks", "The ground that moves", {"check": "", "mode": ""} | sizes, blocks),
-        table("settlement", "Largest movement of the surface", {"check": ""} | movements, troughs),
+        table("settlement", "Largest movement at mean values", {"check": ""} | movements, troughs),
         table("margins", "Formulas at mean values", {"check": "", "margin": ".4g"}, formulas),
     ]
 

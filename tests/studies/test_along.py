@@ -186,3 +186,8 @@ def test_the_river_example_comes_with_its_stations(cli):
     assert cli("example", "river", "--out", ".").status == 0
     found = cli("solve", "river.toml", "--along", "river.csv", "--set", 'checks.face.mechanism="wedge"', "--json").json
     assert [row["status"] for row in found["stations"]] == ["answered"] * 20
+
+
+def test_a_station_that_the_given_support_does_not_suit_is_named():
+    found = along("chainage,support\n1,100\n2,335\n3,600\n")
+    assert "too little or too much at 2 of 3 stations (1, 3)" in found.verdict

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 ANSWERED, FAILED = "answered", "failed"
 NO_ANSWER, NO_WINDOW, NO_SUPPORT, MISSED = "failed", "no window", "no support will do", "target not shown"
 SQUEEZES, LIFTS, SETTLES = "squeezes", "above the overburden", "serviceability not shown"
+OUTSIDE = "the given support fails"
 SHOWN_CHAINAGES = 6
 
 
@@ -195,6 +196,7 @@ _IN_WORDS = {
     NO_WINDOW: "There is no window",
     NO_SUPPORT: "No support is shown to do",
     MISSED: "The target is not shown to be met",
+    OUTSIDE: "The given support is too little or too much",
     LIFTS: "The support exceeds the overburden, and risks a blow-out,",
     SQUEEZES: "The ground would squeeze, so that strain and not collapse governs,",
     SETTLES: "A serviceability limit is not shown to be met",
@@ -221,13 +223,14 @@ def _of_solve(row: Mapping[str, Any]) -> Figures:
     closed = least is not None and greatest is not None and greatest < least
     crown = _to_crown(next((check["pressures"] for check in checks if "pressures" in check), None))
     exceeded = any(check["max_settlement"] is not None and check["margin"] < 0 for check in checks)
+    outside = not closed and any(check["support"] is not None and check["margin"] < 0 for check in checks)
     return Figures(
         least,
         low,
         greatest,
         min(each("support"), default=None),
         crown=crown,
-        notes=[NO_WINDOW] * closed + [SETTLES] * exceeded,
+        notes=[NO_WINDOW] * closed + [OUTSIDE] * outside + [SETTLES] * exceeded,
     )
 
 

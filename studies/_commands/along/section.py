@@ -117,7 +117,7 @@ def _results(axes: Axes, lines: Lines) -> None:
     for (name, values), style in zip(lines.named.items(), styles, strict=False):
         if np.isfinite(values).any():
             axes.plot(x, values[order], marker=marker, ms=3, lw=1.2, label=name, **style)
-    for (reason, chainages), symbol in zip(lines.marks.items(), "xv^sD*+", strict=False):
+    for (reason, chainages), symbol in zip(lines.marks.items(), "xv^sD*+p", strict=False):
         if len(chainages):
             axes.plot(
                 chainages,

@@ -82,10 +82,9 @@ class ReproduceResult(Result):
     @property
     def verdict(self) -> str:
         outcomes = [finding["reproduced"] for finding in self.findings if finding["reproduced"] is not None]
-        return (
-            f"The papers' own equations give {sum(outcomes)} of their {len(outcomes)} stated trends and tables; the "
-            f"other {outcomes.count(False)} cannot be reproduced. Nothing was tuned."
-        )
+        text = f"The papers' own equations give {sum(outcomes)} of their {len(outcomes)} stated trends and tables"
+        text += f"; the other {outcomes.count(False)} cannot be reproduced" * (False in outcomes)
+        return f"{text}. Nothing was tuned."
 
     def _answers(self) -> dict[str, Any]:
         return {"findings": self.findings}
