@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 LINEAR_RANGE = 5  # beside an early interval that reaches higher than this, the last would be too short to read
+UNSEEN = 0.005  # of the largest importance: a smaller one has no bar to show
 SHOWN_RANGE = 1e-6  # on a longer scale the intervals could not be seen
 
 
@@ -65,8 +66,9 @@ def _intervals(estimates: Mapping[str, Estimate], target: float | None) -> Figur
 
 
 def _importance(factors: Mapping[str, Mapping[str, float]]) -> Figure:
-    names = list(dict.fromkeys(name for shares in factors.values() for name in shares))
-    names = sorted(names, key=lambda name: -max(shares.get(name, 0) for shares in factors.values()))[:MOST_LABELS]
+    largest = {name: max(each.get(name, 0) for each in factors.values()) for own in factors.values() for name in own}
+    least = UNSEEN * max(largest.values())
+    names = sorted((name for name in largest if largest[name] >= least), key=lambda name: -largest[name])[:MOST_LABELS]
     figure, axes = new_chart(1.1 + 0.28 * len(names) * len(factors) ** 0.5)
     for index, (check, shares) in enumerate(factors.items()):
         places = np.arange(len(names)) + 0.8 * (index + 0.5) / len(factors) - 0.4

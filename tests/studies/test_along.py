@@ -191,3 +191,10 @@ def test_the_river_example_comes_with_its_stations(cli):
 def test_a_station_that_the_given_support_does_not_suit_is_named():
     found = along("chainage,support\n1,100\n2,335\n3,600\n")
     assert "too little or too much at 2 of 3 stations (1, 3)" in found.verdict
+
+
+def test_a_run_names_the_stations_that_settle_too_much():
+    street = '[trough]\nk = 0.5\nmax_settlement = 0.01\n[checks.street]\nmechanism = "settlement"\nlimit = 0.02\n'
+    Path("s.toml").write_text(f"{STUDY}{street}[analysis]\ntarget_beta = 2\nmax_evaluations = 20000\n")
+    found = along("chainage,trough.max_settlement\n1,0.01\n2,0.03\n", studies.run)
+    assert "serviceability limit is not shown to be met at 1 of 2 stations (2)" in found.verdict

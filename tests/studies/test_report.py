@@ -164,6 +164,7 @@ def test_charts_show_every_interval_whole():
     assert intervals.get_xlim()[0] < 1e-7 and intervals.get_xlim()[1] > 4e-5
 
 
+HELD = {"checks.roof": {"mechanism": "section-fe", "gap": 0.5}, "clay.undrained_strength.mean": 70}
 PROJECT = {"name": "<b>Line 2</b>", "reference": "G-1", "revision": 3, "date": datetime.date(2026, 3, 2)}
 
 
@@ -185,11 +186,7 @@ def test_the_title_block_comes_first_and_a_saved_result_keeps_it(tmp_path):
         (studies.run, {"loads.support": 90}, "✗ Target missed"),
         (studies.run, {"loads.support": 135}, "? Undecided"),  # a block cannot show that it is met
         (studies.design, {"checks.lift.mechanism": "blow-out", "clay.undrained_strength.mean": 20}, "⊘ No window"),
-        (
-            studies.design,
-            {"checks.roof": {"mechanism": "section-fe", "gap": 0.5}, "clay.undrained_strength.mean": 70},
-            "✓ Target met",
-        ),
+        (studies.design, HELD, "✓ Target met"),
     ],
 )
 def test_each_outcome_has_its_own_sign_and_words(command, changes, outcome):
@@ -238,3 +235,17 @@ def test_a_drive_lists_the_inputs_of_each_station(tmp_path):
     result = studies.along(studies.solve, tomllib.loads(CLAY), stations, workers=studies.Workers(1))
     inputs = "".join(Page(result.to_html()).text.partition("The inputs, as understood")[2].split())
     assert "cover(m)1007.252009.75" in inputs
+
+
+@pytest.mark.parametrize(("limit", "outcome"), [(0.5, "✓ Target met"), (0.04, "✗ Target missed")])
+def test_a_limit_on_settlement_counts_in_a_runs_outcome(limit, outcome):
+    trough = {"k": 0.5, "max_settlement": {"distribution": "lognormal", "mean": 0.04, "cov": 0.2}}
+    street = {"trough": trough, "checks.street": {"mechanism": "settlement", "limit": limit}}
+    result, text = report(studies.run, HELD | street | {"loads.support": 140, "analysis.target_beta": 3})
+    assert outcome in text and "It meets the target" in result.verdict
+
+
+@pytest.mark.parametrize(("support", "is_said"), [(105, False), (140, True)])
+def test_a_verdict_says_where_the_risk_is_of_too_much_support(support, is_said):
+    result, _ = report(studies.run, {"checks.lift.mechanism": "blow-out", "loads.support": support})
+    assert ("mostly that of a blow-out" in result.verdict) == is_said

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -69,7 +69,9 @@ class AlongResult(Result):
 
     @cached_property
     def _figures(self) -> list[Figures]:
-        read = {"solve": _of_solve, "run": _of_run, "design": _of_design}[self.question]
+        of_run = partial(_of_run, allowed=pf_from_beta(self._problem.settings.serviceability_target))
+        readers: dict[str, Callable[..., Figures]] = {"solve": _of_solve, "run": of_run, "design": _of_design}
+        read = readers[self.question]
         return [
             Figures(notes=[NO_ANSWER]) if row["error"] else _with_common_notes(read(row), row) for row in self.stations
         ]
@@ -234,7 +236,8 @@ def _of_solve(row: Mapping[str, Any]) -> Figures:
     )
 
 
-def _of_run(row: Mapping[str, Any]) -> Figures:
+def _of_run(row: Mapping[str, Any], allowed: float) -> Figures:
+    """`allowed` is the probability of exceeding a serviceability limit."""
     system = row["system"] or max(row["checks"].values(), key=lambda check: check["pf"])
     low, support = system.get("pf_low"), row["pressures"] and row["pressures"]["axis"]
     doubted = any(check["status"] == Status.UNCONFIRMED for check in row["checks"].values())
@@ -243,12 +246,16 @@ def _of_run(row: Mapping[str, Any]) -> Figures:
         and row["target_beta"]
         and (doubted or (system["interval"] or [system["pf"]])[-1] > pf_from_beta(row["target_beta"]))
     )
+    limits = [
+        check for check in row["checks"].values() if row["system"] and row["target_beta"] and not check["collapse"]
+    ]
+    settles = any((check["interval"] or [check["pf"]])[-1] > allowed for check in limits)
     return Figures(
         support=support,
         pf=system["pf"],
         beta=system["beta"],
         beta_low=beta_from_pf(low) if low else None,
-        notes=[MISSED] * bool(missed),
+        notes=[MISSED] * bool(missed) + [SETTLES] * settles,
     )
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from tunnelrisk.reliability import Estimate, beta_from_pf, pf_from_beta
+from tunnelrisk.reliability import beta_from_pf
 
 from ..._checks.site import Array
 from ..._file.settings import Risk
@@ -48,19 +48,6 @@ class Best:
     @property
     def beta(self) -> float:
         return beta_from_pf(self.pf)
-
-
-@dataclass(frozen=True)
-class Serviceability:
-    """A limit that no support changes. `met` is None where the estimate cannot tell."""
-
-    estimate: Estimate
-    target: float
-
-    @property
-    def met(self) -> bool | None:
-        low, high = self.estimate.interval or (self.estimate.pf, self.estimate.pf)
-        return False if low > pf_from_beta(self.target) else (high <= pf_from_beta(self.target) or None)
 
 
 def expected_costs(risk: Risk, supports: Array, pf: Array) -> Array:

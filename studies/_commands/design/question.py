@@ -14,9 +14,10 @@ from ..._analysis.one_value import with_one_value
 from ..._analysis.problem import Problem
 from ..._analysis.study import Source, problem_of
 from ..._output.table import SYSTEM
+from ..._results.serviceability import Serviceability
 from . import reasons
 from .confirming import Confirmed, afresh, greatest_confirmed, least_confirmed, rounded, step_for
-from .figures import Best, CheckDesign, Serviceability
+from .figures import Best, CheckDesign
 from .result import DesignResult
 from .system import System, Window, both_systems, least_cost
 

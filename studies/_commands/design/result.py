@@ -19,9 +19,10 @@ from ..._output.table import ERRS, ONE_VALUE, SYSTEM, Table, probability, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, cells, design_point_table, figure
 from ..._results.means import DrawnResult
+from ..._results.serviceability import Serviceability, in_words, with_limits
 from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 from . import charts
-from .figures import Best, CheckDesign, LeastCost, Serviceability, expected_costs
+from .figures import Best, CheckDesign, LeastCost, expected_costs
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -74,11 +75,7 @@ class DesignResult(DrawnResult):
         if plain := self.one_value:
             takes = "none would do" if plain.support is None else f"it would take {plain.support:g} kPa"
             text += f" With one value for each layer, in place of its field, {takes}."
-        for name, limit in self.serviceability.items():
-            outcome = {True: "is met", False: "is not met", None: "is too close to tell"}[limit.met]
-            text += f" The limit of '{name}' {outcome}: it is exceeded with probability {figure(limit.estimate)}, "
-            text += f"against a target of β = {limit.target:g}."
-        return text
+        return " ".join([text, *(in_words(name, limit) for name, limit in self.serviceability.items())])
 
     def _no_window(self, best: Best) -> str:
         shown = "There is no window" if self.support_low is None else "No window is shown"
@@ -137,12 +134,10 @@ class DesignResult(DrawnResult):
     def _outcome(self) -> Outcome:
         if self.support is None:
             return Outcome.NO_WINDOW if self.best else Outcome.MISSED if self.support_low is None else Outcome.UNDECIDED
-        limits = [limit.met for limit in self.serviceability.values()]
-        if False in limits:
-            return Outcome.MISSED
         doubted = any(found.status == Status.UNCONFIRMED for found in self.estimates.values())
         doubted = doubted or not self._problem.inputs.dimension
-        return Outcome.UNDECIDED if self.blow_out or self._reservations() or None in limits or doubted else Outcome.MET
+        outcome = Outcome.UNDECIDED if self.blow_out or self._reservations() or doubted else Outcome.MET
+        return with_limits(outcome, self.serviceability.values())
 
     def _headline(self) -> Headline:
         figures = {}

@@ -15,6 +15,7 @@ from ..._output.table import ERRS, ONE_VALUE, Table, shown, table
 from ..._results.charts import of_estimates
 from ..._results.estimates import as_dict, cells, design_point_table, figure
 from ..._results.means import DrawnResult, solved_tables
+from ..._results.serviceability import Serviceability, in_words, with_limits
 from ..._results.support import pressure_table, pressures, squeezing, squeezing_in_words, system_label
 
 
@@ -54,13 +55,26 @@ class RunResult(DrawnResult):
         return any(case.risks_blow_out(case.site.mean.support) for case in self._problem.supported.values())
 
     @property
+    def _limits(self) -> dict[str, Serviceability]:
+        target = self._problem.settings.serviceability_target
+        return {
+            name: Serviceability(each, target) for name, each in self.checks.items() if not self._kinds[name].collapse
+        }
+
+    @property
+    def _lifts_most(self) -> bool:
+        """Whether more support would make matters worse."""
+        shares = self.system.shares if self.system and self.system.pf and self._problem.supported else {}
+        return any(share > 0.5 for name, share in shares.items() if name in self._problem.lifted)
+
+    @property
     def verdict(self) -> str:
         sentences = [self._collapse(self.system) + self._reservations()] if self.system else []
         if plain := self.one_value and self.one_value.system:
             sentences.append(f"With one value for each layer, in place of its field, it would be {figure(plain)}.")
-        for name, found in self.checks.items():
-            if not self._kinds[name].collapse:
-                sentences.append(f"The limit of '{name}' is exceeded with probability {figure(found)}.")
+        for name, limit in self._limits.items():
+            unjudged = f"The limit of '{name}' is exceeded with probability {figure(limit.estimate)}."
+            sentences.append(in_words(name, limit) if self.system and self._problem.settings.target else unjudged)
         return " ".join(sentences)
 
     def _reservations(self) -> str:
@@ -75,6 +89,7 @@ class RunResult(DrawnResult):
             text += ", which rests on a block mechanism and so errs on the unsafe side"
         elif self.system_low:
             text += f" by the safe-side bound, and {figure(self.system_low)} by the unsafe-side one"
+        text += ", and is mostly that of a blow-out" * self._lifts_most
         target = self._problem.settings.target
         return f"{text}." if target is None else f"{text}. {self._judged(system, target)[1]}."
 
@@ -110,7 +125,8 @@ class RunResult(DrawnResult):
         figures |= {"β by the other bound": shown(cells(self.system_low)[1], ".2f")} if self.system_low else {}
         figures |= {"Target": f"{target:g}"} if (target := self._problem.settings.target) else {}
         figures |= {"Support": f"{self._support:g} kPa"} if self._support is not None else {}
-        return Headline(self._judged(self.system, target)[0] if target else None, figures)
+        outcome = with_limits(self._judged(self.system, target)[0], self._limits.values()) if target else None
+        return Headline(outcome, figures, "intervals" if self._lifts_most else None)
 
     @property
     def _estimates(self) -> Mapping[str, Estimate]:
