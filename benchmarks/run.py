@@ -17,6 +17,7 @@ LONG = (
     "experiments",
     "fields",
     "line_coverage",
+    "ablation",
     "scale_coverage",
     "against_release",
     "groundwater",
