@@ -182,6 +182,13 @@ def test_the_readmes_python_example_gives_its_figure(printed):
     assert low < pf < high and pf == approx(7.5e-4, rel=0.15)
 
 
+@pytest.mark.long
+def test_the_readmes_first_result_is_what_the_main_example_prints(cli):
+    stated = numbers(blocks(ROOT / "README.md", "text")[0].split("Checked")[0])
+    found = numbers(cli("run", studies.examples()["main"], "--workers", 1).out.split("Checked")[0])
+    assert len(stated) == 6 and found == approx(stated, rel=0.02)
+
+
 def test_the_study_files_page_shows_a_valid_study():
     assert studies.load(tomllib.loads(blocks(DOCS / "reference/study-file.md", "toml")[0])).inputs.dimension == 3
 

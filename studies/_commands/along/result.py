@@ -292,13 +292,9 @@ class AlongResult(DriveResult):
         shares = np.array([row.get("drive_share") for row in self.stations], float)
         lines = lines._replace(settlement=1000 * column("settlement"), category=column("category"), shares=100 * shares)
         layers = [layer.name for layer in self._problem.document.layers]
-        return [
-            Picture(
-                "long-section",
-                "The drive. Its ground and its settlement are at mean values",
-                partial(long_section, self._sections, layers, lines),
-            )
-        ]
+        at_means = "ground and its settlement are" if np.isfinite(column("settlement")).any() else "ground is"
+        caption = f"The drive. Its {at_means} at mean values"
+        return [Picture("long-section", caption, partial(long_section, self._sections, layers, lines))]
 
     def _answers(self) -> dict[str, Any]:
         return {

@@ -65,9 +65,9 @@ def long_section(sections: Sequence[Section], layers: Sequence[str], lines: Line
 
     ground = sorted(sections, key=lambda section: section.chainage)
     panels: list[tuple[Callable[[Axes], None], float]] = (
-        [(lambda axes: _ground(axes, ground, layers), 2.6)] if sections else []
+        [(lambda axes: _ground(axes, ground, layers), 2.4)] if sections else []
     )
-    panels.append((partial(_results, lines), 2.6))
+    panels.append((partial(_results, lines), 2.4))
     for draw, values in ((_settlement, lines.settlement), (_risk, lines.shares)):
         panels += [(partial(draw, lines), 1.3)] if values is not None and np.isfinite(values).any() else []
     heights = [height for _, height in panels]
