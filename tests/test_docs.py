@@ -185,7 +185,7 @@ def test_the_readmes_python_example_gives_its_figure(printed):
 @pytest.mark.long
 def test_the_readmes_first_result_is_what_the_main_example_prints(cli):
     stated = numbers(blocks(ROOT / "README.md", "text")[0].split("Checked")[0])
-    found = numbers(cli("run", studies.examples()["main"], "--workers", 1).out.split("Checked")[0])
+    found = numbers(cli("run", studies.examples()["main"], "--jobs", 1).out.split("Checked")[0])
     assert len(stated) == 6 and found == approx(stated, rel=0.02)
 
 
