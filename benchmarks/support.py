@@ -20,6 +20,11 @@ CASES = {
     "checks.face.unlined_length": studies.examples()["open-face"],
     "tunnel.width": studies.examples()["horseshoe"],
 }
+SOLID = HEADING | {"checks": {"face": {"mechanism": "face-3d-fe"}}}
+IN_3D = {
+    "face_bolts.count": SOLID,
+    "face_bolts.bond": SOLID | {"tunnel": {"shape": "circle", "diameter": 7, "cover": 10}},
+}
 
 
 def convergence():
@@ -35,9 +40,10 @@ def convergence():
     at_least("convergence, against one sample at a time", singly / blocks, 50)
 
 
-def design_for():
-    studies.solve(CASES["face_bolts.count"])  # so that neither side pays for loading the solver
-    for key, study in CASES.items():
+def design_for(cases):
+    unbolted = {key: table for key, table in next(iter(cases.values())).items() if key != "face_bolts"}
+    studies.solve(unbolted)  # so that neither side pays for loading the solver
+    for key, study in cases.items():
         start = time.perf_counter()
         studies.design(study, target=3.8)
         middle = time.perf_counter()
@@ -48,4 +54,5 @@ def design_for():
 
 if __name__ == "__main__":
     convergence()
-    design_for()
+    design_for(CASES)
+    design_for(IN_3D)
