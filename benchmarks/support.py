@@ -41,8 +41,7 @@ def convergence():
 
 
 def design_for(cases):
-    unbolted = {key: table for key, table in next(iter(cases.values())).items() if key != "face_bolts"}
-    studies.solve(unbolted)  # so that neither side pays for loading the solver
+    studies.solve(cases["face_bolts.count"])  # so that neither side pays for loading the solver
     for key, study in cases.items():
         start = time.perf_counter()
         studies.design(study, target=3.8)

@@ -116,9 +116,9 @@ def test_the_example_command_prints_a_study_and_overwrites_none(cli):
     assert "main" in cli("example", "--list").out and cli("example", "nonesuch").status == 2
 
 
-@pytest.mark.parametrize(("ratio", "is_said"), [(0.9, False), (1.1, True)])
-def test_the_verdict_explains_a_kinematic_pf_above_the_static_one(ratio, is_said):
+def test_the_verdict_explains_a_kinematic_pf_above_the_static_one():
     bounded = {"checks": {"ring": {"mechanism": "section-fe", "gap": 0.5}}, "loads.support": 75}
     result = studies.run(studies.load(tomllib.loads(CLAY), bounded), workers=studies.Workers(1))
-    close = dataclasses.replace(result, system_low=dataclasses.replace(result.system, pf=ratio * result.system.pf))
-    assert ("explains their order" in close.verdict) == is_said
+    for ratio, is_said in ((0.9, False), (1.1, True)):
+        close = dataclasses.replace(result, system_low=dataclasses.replace(result.system, pf=ratio * result.system.pf))
+        assert ("explains their order" in close.verdict) == is_said

@@ -288,11 +288,12 @@ class AlongResult(DriveResult):
         marks: dict[str, list[float]] = {}
         for code, at in self._noted.items():
             marks.setdefault(_note(code), []).extend(at)
-        lines = Lines(np.array([row["chainage"] for row in self.stations]), label, named, window, marks)
-        shares = np.array([row.get("drive_share") for row in self.stations], float)
-        lines = lines._replace(settlement=1000 * column("settlement"), category=column("category"), shares=100 * shares)
+        chainages = np.array([row["chainage"] for row in self.stations])
+        settlement = 1000 * column("settlement")
+        shares = 100 * np.array([row.get("drive_share") for row in self.stations], float)
+        lines = Lines(chainages, label, named, window, marks, settlement, column("category"), shares)
         layers = [layer.name for layer in self._problem.document.layers]
-        at_means = "ground and its settlement are" if np.isfinite(column("settlement")).any() else "ground is"
+        at_means = "ground and its settlement are" if np.isfinite(settlement).any() else "ground is"
         caption = f"The drive. Its {at_means} at mean values"
         return [Picture("long-section", caption, partial(long_section, self._sections, layers, lines))]
 
